@@ -22,6 +22,8 @@ const NUMBERS: Calls = {
   ...each("sin cos tan cot sec csc asin acos atan sinh cosh tanh asinh atanh", "ratio"),
   ...each("pow hypot atan2 nanvl", "amount, ratio"),
   ...each("round bround", "amount, 2"),
+  ...each("bitmap_bucket_number bitmap_bit_position", "id"),
+  bitmap_count: "bitmap_count(bytes)",
   ...each("int float decimal string", "amount"),
   ...each("bigint double", "digits"),
   ...each("pi e rand randn uuid spark_partition_id monotonically_increasing_id", ""),
@@ -55,7 +57,7 @@ const KEY = "'0123456789abcdef'";
 
 const TEXT: Calls = {
   ...each("length octet_length bit_length ascii soundex mask quote lower upper initcap reverse binary", "name"),
-  ...each("md5 sha1 crc32 hex base64 url_encode", "email"),
+  ...each("md5 sha1 crc32 hex base64 to_base32 url_encode", "email"),
   ...each("trim ltrim rtrim btrim", "padded"),
   ...each("contains startswith endswith instr", "name, 'ma'"),
   ...each("left right repeat", "name, 3"),
@@ -108,6 +110,7 @@ const TEXT: Calls = {
   bin: "bin(n)",
   conv: "conv(digits, 10, 16)",
   unbase64: "unbase64(based)",
+  from_base32: "from_base32(to_base32(email))",
   encode: "encode(name, 'utf-8')",
   decode: "decode(bytes, 'utf-8')",
 };
@@ -142,7 +145,11 @@ const TIMES: Calls = {
   try_make_interval: "ts + try_make_interval(0, qty, 0, 1)",
 };
 
+const VECTOR = "CAST(array(n, ratio, id) AS ARRAY<FLOAT>)";
+
 const COLLECTIONS: Calls = {
+  ...each("vector_norm vector_normalize", VECTOR),
+  ...each("vector_inner_product vector_l2_distance vector_cosine_similarity", `${VECTOR}, array(1F, 2F, 3F)`),
   ...each("size array_size array_compact array_distinct shuffle array_min array_max sort_array array_sort", "xs"),
   ...each("get try_element_at array_append array_prepend array_contains array_position array_remove", "xs, qty"),
   ...each("array_union array_intersect array_except arrays_overlap arrays_zip", "xs, ys"),
@@ -195,6 +202,10 @@ export const AGGREGATE_CALLS: Calls = {
   ...each("percentile percentile_approx", "amount, 0.9"),
   ...each("covar_samp covar_pop corr regr_slope regr_intercept regr_r2", "amount, ratio"),
   ...each("regr_avgx regr_avgy regr_sxx regr_syy regr_sxy regr_count", "amount, ratio"),
+  ...each("vector_sum vector_avg", VECTOR),
+  ...each("bitmap_or_agg bitmap_and_agg", "bytes"),
+  bitmap_construct_agg: "bitmap_construct_agg(bitmap_bit_position(id))",
+  product: "product(ratio + 0.5)",
   collect_union: "collect_union(tags)",
   approx_count_distinct: "approx_count_distinct(email)",
   percentile_cont: "percentile_cont(0.9) WITHIN GROUP (ORDER BY amount)",
@@ -222,12 +233,15 @@ export const GENERATOR_CALLS: Calls = {
 
 /** Everyday steps of several calls each. They should run at least 1.5 times as fast as in Spark. */
 export const ETL_QUERIES: Calls = {
-  "ETL: hashes":
-    "SELECT max(sha2(concat_ws('|', id, name, email), 256)), max(xxhash64(id, name, email)), max(hash(id, name, email))",
-  "ETL: formats": "SELECT max(format_number(amount, 2)), max(format_string('%s-%08d-%.2f', city, id, amount))",
-  "ETL: parse_url": "SELECT max(parse_url(url, 'QUERY', 'q'))",
-  "ETL: initcap": "SELECT max(initcap(name))",
-  "ETL: look-ahead": "SELECT max(regexp_replace(digits, r'(\\d)(?=(\\d{3})+$)', '$1,'))",
-  "ETL: local time": "SELECT max(date_format(from_utc_timestamp(ts, 'Europe/Madrid'), 'yyyy-MM-dd HH:mm'))",
-  "ETL: decimals": "SELECT sum(price * price / (price + 1)), sum(wide / 3)",
+  "ETL: hashes": `SELECT max(sha2(concat_ws('|', id, name, email), 256)), max(xxhash64(id, name, email)),
+    max(hash(id, name, email)) FROM orders`,
+  "ETL: formats":
+    "SELECT max(format_number(amount, 2)), max(format_string('%s-%08d-%.2f', city, id, amount)) FROM orders",
+  "ETL: parse_url": "SELECT max(parse_url(url, 'QUERY', 'q')) FROM orders",
+  "ETL: initcap": "SELECT max(initcap(name)) FROM orders",
+  "ETL: look-ahead": "SELECT max(regexp_replace(digits, r'(\\d)(?=(\\d{3})+$)', '$1,')) FROM orders",
+  "ETL: local time": "SELECT max(date_format(from_utc_timestamp(ts, 'Europe/Madrid'), 'yyyy-MM-dd HH:mm')) FROM orders",
+  "ETL: decimals": "SELECT sum(price * price / (price + 1)), sum(wide / 3) FROM orders",
+  "ETL: range join": `SELECT count(*), sum(band) FROM orders
+    JOIN (SELECT id AS band, id * 1000 AS low, id * 1000 + 999 AS high FROM range(100)) ON n BETWEEN low AND high`,
 };

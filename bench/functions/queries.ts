@@ -23,7 +23,7 @@ export const QUERY_NAMES = [...Object.keys(ETL_QUERIES), ...ROWS.keys()];
 
 export async function queryNamed(name: string, typeOf: TypeFinder): Promise<string> {
   const rows = ROWS.get(name);
-  if (rows === undefined) return `${ETL_QUERIES[name]} FROM ${TABLE}`;
+  if (rows === undefined) return ETL_QUERIES[name];
   return `SELECT ${summaryOf(await typeOf(rows))} FROM (${rows})`;
 }
 
