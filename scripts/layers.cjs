@@ -2,13 +2,14 @@
 
 const MAY_IMPORT = {
   host: [],
+  wasm: [],
   model: [],
   syntax: ["model"],
   duckdb: ["model"],
-  functions: ["model", "syntax", "duckdb"],
+  functions: ["wasm", "model", "syntax", "duckdb"],
   plan: ["model", "syntax", "functions"],
   store: ["host"],
-  formats: ["model", "syntax", "duckdb", "functions", "plan", "store"],
+  formats: ["wasm", "model", "syntax", "duckdb", "functions", "plan", "store"],
   delta: ["model", "syntax", "duckdb", "functions", "plan", "store", "formats"],
   worker: ["host", "model", "duckdb", "functions", "store", "formats", "delta"],
   coordinator: ["host", "model", "plan", "store", "formats", "delta"],

@@ -35,13 +35,18 @@ export interface Vector {
 export interface PackedBytes {
   readonly data: Uint8Array;
   readonly offsets: Uint32Array;
-}
-
-/** The results of a callback that gives `VARCHAR` or `BLOB`, which DuckDB can take in one copy. */
-export interface PackedResults extends PackedBytes {
   /** 1 for each row that is null. */
   readonly nulls: Uint8Array;
 }
+
+/** Values of one width, end to end, as DuckDB stores them. */
+export interface PackedCells {
+  readonly cells: ArrayBufferView;
+  readonly nulls: Uint8Array;
+}
+
+/** The packed forms let DuckDB take a batch in one copy. `PackedBytes` is for `VARCHAR` and `BLOB`. */
+export type BatchResults = ArrayLike<Value> | PackedBytes | PackedCells;
 
 interface Declared {
   readonly name: string;
@@ -63,7 +68,7 @@ export interface RowCallback extends Declared, RowOptions {
 
 export interface BatchCallback extends Declared {
   /** Gives a result for each row, and deals with nulls itself. It must be quick, since nothing can interrupt it. */
-  readonly runBatch: (vectors: readonly Vector[], rowCount: number) => ArrayLike<Value> | PackedResults;
+  readonly runBatch: (vectors: readonly Vector[], rowCount: number) => BatchResults;
 }
 
 export type Callback = RowCallback | BatchCallback;

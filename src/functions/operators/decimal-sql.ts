@@ -6,8 +6,9 @@
 import { stringSql } from "../../duckdb/quote.ts";
 import { PipelineError } from "../../model/errors.ts";
 import { decimal, type DecimalType, MAX_PRECISION } from "../../model/types.ts";
+import { callWasm, naturalOf } from "../../wasm/mod.ts";
 import { sqlTypeName } from "../core/coercion.ts";
-import { vectorized } from "../core/javascript.ts";
+import { type PackedCells, type Vector, vectorized } from "../core/javascript.ts";
 import type { SqlContext } from "../core/sql-context.ts";
 import { formatExact, NARROW_PRECISION, pow10 } from "../values/decimal.ts";
 import { castSql, ifSql, isShortSql, unitSql } from "../values/sql.ts";
@@ -104,10 +105,14 @@ function withPointSql(digits: string, scale: number): string {
   return scale === 0 ? digits : `${digits} * ${unitSql(scale)}`;
 }
 
-const CALCULATE = vectorized("decimal_arithmetic", "DECIMAL(38,0)", ([left, right, description]) => {
+const CALCULATE = vectorized("decimal_arithmetic", "DECIMAL(38,0)", ([left, right, description], rowCount) => {
   const [{ operator, type, alternative }, scaleA, scaleB]: [Calculation, number, number] = JSON.parse(
     String(description.first()),
   );
+  const shift = operator === "*" ? scaleA + scaleB - type.scale : type.scale + scaleB - scaleA;
+  const packed = (operator === "*" || operator === "/") && shift >= 0 &&
+    multiplyOrDivide(operator, left, right, rowCount, shift, type.precision);
+  if (packed) return packed;
   const calculate = decimalCalculator(operator, scaleA, scaleB, type);
   const rights = right.values() as (bigint | null)[];
   return (left.values() as (bigint | null)[]).map((a, row) => {
@@ -121,3 +126,21 @@ const CALCULATE = vectorized("decimal_arithmetic", "DECIMAL(38,0)", ([left, righ
     );
   });
 });
+
+/** `a * b / 10^shift` or `a * 10^shift / b` for a whole batch, unless a result has too many digits. */
+function multiplyOrDivide(
+  operator: "*" | "/",
+  left: Vector,
+  right: Vector,
+  rowCount: number,
+  shift: number,
+  precision: number,
+): PackedCells | undefined {
+  const [a, b] = [left.bytes(), right.bytes()];
+  const nulls = a.nulls.map((isNull, row) => isNull | b.nulls[row]);
+  const cells = new BigInt64Array(2 * rowCount);
+  const operands = [a.data, a.offsets[1], b.data, b.offsets[1], nulls, rowCount] as const;
+  const [power, limit] = [naturalOf(pow10(shift)), naturalOf(pow10(precision))];
+  const fits = callWasm("multiplyOrDivide", operator === "*", ...operands, power, limit, { output: cells });
+  return fits ? { cells, nulls } : undefined;
+}

@@ -1,14 +1,13 @@
 /** Spark's generator of random numbers: a 64-bit xorshift, drawn from as `java.util.Random` draws. */
 
-import { Buffer } from "node:buffer";
 import { murmur3 } from "../values/hashes.ts";
 
 /** What Scala's MurmurHash3 starts from for an array. */
 const ARRAY_SEED = 0x3c074a61;
 
 function stateOf(seed: bigint): bigint {
-  const bytes = Buffer.alloc(8);
-  bytes.writeBigInt64BE(BigInt.asIntN(64, seed));
+  const bytes = new DataView(new ArrayBuffer(8));
+  bytes.setBigInt64(0, BigInt.asIntN(64, seed));
   const low = murmur3(bytes, 0, 8, ARRAY_SEED);
   return BigInt.asUintN(64, BigInt(murmur3(bytes, 0, 8, low)) << 32n | BigInt(low >>> 0));
 }

@@ -3,13 +3,13 @@
  * these functions do, so each has a fast path for usual values, and leaves the rest to its exact version on strings.
  */
 
-import { type BatchCallback, type PackedResults, type Value, vectorized } from "../core/javascript.ts";
+import { type BatchCallback, type PackedBytes, type Value, vectorized } from "../core/javascript.ts";
 
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 const encoder = new TextEncoder();
 
 /** Collects a batch's results in one buffer. */
-export class ByteWriter implements PackedResults {
+export class ByteWriter implements PackedBytes {
   readonly offsets: Uint32Array;
   readonly nulls: Uint8Array;
   /** Where the next byte goes. */
@@ -76,13 +76,13 @@ export interface Bytewise<Others extends Value[]> {
 /** Declares a callback from a text, and maybe other arguments, to a text. A null argument gives null. */
 export function bytewise<Others extends Value[]>(name: string, { fast, exact }: Bytewise<Others>): BatchCallback {
   return vectorized(name, "VARCHAR", ([texts, ...others], rowCount) => {
-    const { data, offsets } = texts.bytes();
+    const { data, offsets, nulls } = texts.bytes();
     const output = new ByteWriter(rowCount, data.length);
     const constants = others.every((other) => other.isConstant()) && others.map((other) => other.first());
     const columns = constants ? [] : others.map((other) => other.values());
     const fastPath = constants ? fast(...constants as Others) : undefined;
     for (let row = 0; row < rowCount; row++) {
-      const outcome = texts.isNull(row)
+      const outcome = nulls[row] === 1
         ? null
         : fastPath !== undefined && fastPath(data, offsets[row], offsets[row + 1], output);
       if (outcome === true) output.endRow();

@@ -2,28 +2,27 @@
 
 import { Buffer } from "node:buffer";
 import type { DataType } from "../../model/types.ts";
+import { callWasm } from "../../wasm/mod.ts";
 import type { Value, Vector } from "../core/javascript.ts";
 import { NARROW_PRECISION } from "./decimal.ts";
 
-/** Hashes `data[start]` up to `data[end]`. */
-type HashStep<Hash> = (data: Uint8Array, start: number, end: number, seed: Hash) => Hash;
-
 export interface HashAlgorithm<Hash extends number | bigint> {
   readonly seed: Hash;
-  readonly step: HashStep<Hash>;
-  /** The same as `step` for every row that is not null. A loop of its own lets the runtime inline the step. */
+  step(bytes: Uint8Array, seed: Hash): Hash;
+  /** The same as `step` for every row that is not null. */
   hashVectors(vectors: readonly Vector[], rowCount: number): ArrayLike<Hash>;
 }
 
 export const MURMUR3: HashAlgorithm<number> = {
   seed: 42,
-  step: murmur3,
+  step: (bytes, seed) => murmur3(viewOf(bytes), 0, bytes.length, seed),
   hashVectors(vectors, rowCount) {
     const hashes = new Int32Array(rowCount).fill(this.seed);
     for (const vector of vectors) {
-      const { data, offsets } = vector.bytes();
+      const { data, offsets, nulls } = vector.bytes();
+      const view = viewOf(data);
       for (let row = 0; row < rowCount; row++) {
-        if (!vector.isNull(row)) hashes[row] = murmur3(data, offsets[row], offsets[row + 1], hashes[row]);
+        if (nulls[row] === 0) hashes[row] = murmur3(view, offsets[row], offsets[row + 1], hashes[row]);
       }
     }
     return hashes;
@@ -32,14 +31,12 @@ export const MURMUR3: HashAlgorithm<number> = {
 
 export const XXHASH64: HashAlgorithm<bigint> = {
   seed: 42n,
-  step: (data, start, end, seed) => BigInt.asIntN(64, xxHash64(data.subarray(start, end), seed)),
+  step: (bytes, seed) => BigInt.asIntN(64, xxHash64(bytes, seed)),
   hashVectors(vectors, rowCount) {
     const hashes = new BigInt64Array(rowCount).fill(this.seed);
     for (const vector of vectors) {
-      const { data, offsets } = vector.bytes();
-      for (let row = 0; row < rowCount; row++) {
-        if (!vector.isNull(row)) hashes[row] = xxHash64(data.subarray(offsets[row], offsets[row + 1]), hashes[row]);
-      }
+      const { data, offsets, nulls } = vector.bytes();
+      callWasm("xxHash64Rows", data, offsets, nulls, rowCount, { output: hashes });
     }
     return hashes;
   },
@@ -68,8 +65,7 @@ export function hashValues<Hash extends number | bigint>(
     if (type.kind === "struct") {
       return type.fields.reduce((hash, field, at) => add(hash, (value as Value[])[at], field.type), seed);
     }
-    const bytes = bytesOf(value, type);
-    return algorithm.step(bytes, 0, bytes.length, seed);
+    return algorithm.step(bytesOf(value, type), seed);
   };
   return types.reduce((hash, type, at) => add(hash, values[at], type), algorithm.seed);
 }
@@ -88,6 +84,10 @@ function bytesOf(value: Value, type: DataType): Uint8Array {
   return bytes;
 }
 
+function viewOf({ buffer, byteOffset, length }: Uint8Array): DataView {
+  return new DataView(buffer, byteOffset, length);
+}
+
 function shortestBigEndian(value: bigint): Buffer {
   let length = 1;
   while (BigInt.asIntN(8 * length, value) !== value) length++;
@@ -95,13 +95,11 @@ function shortestBigEndian(value: bigint): Buffer {
 }
 
 /** No library has this variant: unlike the standard one, Spark's mixes in each last byte as a signed word of its own. */
-export function murmur3(data: Uint8Array, start: number, end: number, seed: number): number {
+export function murmur3(data: DataView, start: number, end: number, seed: number): number {
   let hash = seed;
   let at = start;
-  for (; at + 4 <= end; at += 4) {
-    hash = mix(hash, data[at] | data[at + 1] << 8 | data[at + 2] << 16 | data[at + 3] << 24);
-  }
-  for (; at < end; at++) hash = mix(hash, data[at] << 24 >> 24);
+  for (; at + 4 <= end; at += 4) hash = mix(hash, data.getInt32(at, true));
+  for (; at < end; at++) hash = mix(hash, data.getInt8(at));
   hash ^= end - start;
   hash = Math.imul(hash ^ hash >>> 16, 0x85ebca6b);
   hash = Math.imul(hash ^ hash >>> 13, 0xc2b2ae35);

@@ -4,8 +4,7 @@ import { ByteWriter } from "./bytewise.ts";
 
 /** The bytes as a text, or null unless they are valid UTF-8. DuckDB's own check lets some invalid sequences pass. */
 export const validUtf8 = vectorized("valid_utf8", "VARCHAR", ([binaries], rowCount) => {
-  const { data, offsets } = binaries.bytes();
-  const nulls = new Uint8Array(rowCount).map((_, row) => Number(binaries.isNull(row)));
+  const { data, offsets, nulls } = binaries.bytes();
   const cutsCharacter = offsets.some((offset) => data[offset] >> 6 === 0b10);
   if (!cutsCharacter && isUtf8(data)) return { data, offsets, nulls };
   const output = new ByteWriter(rowCount, data.length);

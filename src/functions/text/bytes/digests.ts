@@ -5,9 +5,10 @@ import { crc32 } from "node:zlib";
 import { PipelineError } from "../../../model/errors.ts";
 import { type Expr, literal } from "../../../model/expr.ts";
 import { BIGINT, BINARY, INT, STRING } from "../../../model/types.ts";
+import { callWasm } from "../../../wasm/mod.ts";
 import { neverFails, scalar } from "../../core/entry.ts";
 import { knownNumber, knownText } from "../../core/fold.ts";
-import { javascript } from "../../core/javascript.ts";
+import { javascript, vectorized } from "../../core/javascript.ts";
 import { optional } from "../../core/parameters.ts";
 import { literalOf, valueOf } from "../../values/literal.ts";
 import { literalSql } from "../../values/sql.ts";
@@ -17,6 +18,15 @@ const sha2 = javascript(
   "VARCHAR",
   (bytes: Uint8Array, bits: number) => createHash(`sha${bits}`).update(bytes).digest("hex"),
 );
+
+const SHA256_HEX_DIGITS = 64;
+
+const sha256 = vectorized("sha256", "VARCHAR", ([messages], rowCount) => {
+  const { data, offsets, nulls } = messages.bytes();
+  const digests = new Uint8Array(rowCount * SHA256_HEX_DIGITS);
+  callWasm("sha256InHex", data, offsets, rowCount, { output: digests, startsEmpty: true });
+  return { data: digests, offsets: offsets.map((_, row) => row * SHA256_HEX_DIGITS), nulls };
+});
 
 const hmac = javascript("hmac", "BLOB", (key: Uint8Array, message: Uint8Array, algorithm: string) => {
   if (key.length > 0 && /^(?:md5|sha-?(?:1|224|256|384|512))$/i.test(algorithm)) {
@@ -73,7 +83,7 @@ export const digestFunctions = [
     fails: neverFails,
     costly: true,
     sql([bytes, bits], call) {
-      if (knownNumber(call.args[1]) === 256) return `sha256(${bytes})`;
+      if (knownNumber(call.args[1]) === 256) return call.js(sha256, bytes);
       return `CASE WHEN ${bits} IN (0, 256) THEN sha256(${bytes})
         WHEN ${bits} IN (224, 384, 512) THEN ${call.js(sha2, bytes, bits)} END`;
     },

@@ -89,11 +89,13 @@ export class InputVector implements Vector {
   }
 
   bytes(): PackedBytes {
-    if (this.#isString) return gatherStrings(this.#cells(CELL_BYTES), this.count, (row) => this.isNull(row));
+    const nulls = new Uint8Array(this.count);
+    for (let row = 0; (this.#validity || this.isUsed) && row < this.count; row++) if (this.isNull(row)) nulls[row] = 1;
+    if (this.#isString) return gatherStrings(this.#cells(CELL_BYTES), nulls);
     const { width } = this.#fixedLayout;
     const offsets = new Uint32Array(this.count + 1);
     for (let row = 1; row <= this.count; row++) offsets[row] = row * width;
-    return { data: this.#cells(width), offsets };
+    return { data: this.#cells(width), offsets, nulls };
   }
 
   values(): Value[] {

@@ -1,16 +1,13 @@
 /** Writes a callback's results into one of DuckDB's vectors. */
 
 import duckdb from "@duckdb/node-bindings";
-import type { CallbackResult, PackedResults, Value } from "../../../functions/core/javascript.ts";
+import type { BatchResults, CallbackResult, Value } from "../../../functions/core/javascript.ts";
 import { scatterStrings, writeBlobs, writeStrings } from "./strings.ts";
 
-export function writeVector(
-  vector: duckdb.Vector,
-  type: CallbackResult,
-  values: ArrayLike<Value> | PackedResults,
-): void {
-  if ("offsets" in values) {
-    scatterStrings(vector, values);
+export function writeVector(vector: duckdb.Vector, type: CallbackResult, values: BatchResults): void {
+  if ("nulls" in values) {
+    if ("cells" in values) writeCells(vector, values.cells);
+    else scatterStrings(vector, values);
     if (values.nulls.includes(1)) writeNulls(vector, values.nulls, 1);
   } else if (values.length > 0) {
     WRITERS[type](vector, values);

@@ -7,60 +7,46 @@
 
 import duckdb from "@duckdb/node-bindings";
 import type { PackedBytes } from "../../../functions/core/javascript.ts";
+import { StringHeap } from "./string-heap.ts";
 
 export const CELL_BYTES = 16;
 const MAX_INLINE_BYTES = 12;
-/** No system maps memory in smaller pages, so the whole page around any byte of a string can be read. */
-const PAGE_BYTES = 4096;
-const CACHED_PAGES = 256;
 /** A larger batch is converted string by string, since the runtime limits the length of one. */
 const MAX_JOINED_LENGTH = 16 << 20;
+
+/** Below this, a loop copies faster than a call into the runtime. */
+const SHORT_COPY_BYTES = 160;
+
+type Strings = Pick<PackedBytes, "data" | "offsets">;
 
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 const encoder = new TextEncoder();
 
 /** Copies the strings that `cells` describe into one buffer. The cell of a null row holds garbage. */
-export function gatherStrings(cells: Uint8Array, count: number, isNull: (row: number) => boolean): PackedBytes {
+export function gatherStrings(cells: Uint8Array, nulls: Uint8Array): PackedBytes {
+  const count = nulls.length;
   const words = new Uint32Array(cells.buffer, cells.byteOffset, count * 4);
   const offsets = new Uint32Array(count + 1);
   let total = 0;
-  for (let row = 0; row < count; row++) offsets[row + 1] = total += isNull(row) ? 0 : words[row * 4];
+  for (let row = 0; row < count; row++) offsets[row + 1] = total += nulls[row] === 1 ? 0 : words[row * 4];
   if (total >= 2 ** 32) throw new RangeError("A batch of strings has over 4 GiB.");
-  const data = new Uint8Array(total);
-  const pages = new PageCache();
+  // An inline string is copied with the rest of its cell, which the next string overwrites.
+  const data = new Uint8Array(total + MAX_INLINE_BYTES);
+  const target = viewOf(data);
+  const heap = new StringHeap(words, (row) => offsets[row + 1] - offsets[row] > MAX_INLINE_BYTES);
   for (let row = 0; row < count; row++) {
     const start = offsets[row];
     const length = offsets[row + 1] - start;
-    const inPage = words[row * 4 + 2] % PAGE_BYTES;
-    if (length <= MAX_INLINE_BYTES) copy(cells, row * CELL_BYTES + 4, data, start, length);
-    else if (inPage + length <= PAGE_BYTES) {
-      copy(pages.at(words[row * 4 + 2] - inPage, words[row * 4 + 3]), inPage, data, start, length);
-    } else data.set(memoryAt(words[row * 4 + 2], words[row * 4 + 3], length), start);
-  }
-  return { data, offsets };
-}
-
-class PageCache {
-  readonly #addresses = new Float64Array(CACHED_PAGES);
-  readonly #pages = new Array<Uint8Array>(CACHED_PAGES);
-
-  at(low: number, high: number): Uint8Array {
-    const slot = low / PAGE_BYTES & CACHED_PAGES - 1;
-    const address = high * 2 ** 32 + low;
-    if (this.#addresses[slot] !== address) {
-      this.#addresses[slot] = address;
-      this.#pages[slot] = memoryAt(low, high, PAGE_BYTES);
+    if (length <= MAX_INLINE_BYTES) {
+      for (let word = 0; word < 3; word++) target.setUint32(start + 4 * word, words[row * 4 + 1 + word], true);
+      continue;
     }
-    return this.#pages[slot];
+    const from = heap.moveTo(row);
+    if (length > SHORT_COPY_BYTES) {
+      data.set(new Uint8Array(heap.view.buffer, heap.view.byteOffset + from, length), start);
+    } else copyWords(heap.view, from, target, start, length);
   }
-}
-
-const pointer = new Uint32Array(2);
-
-function memoryAt(low: number, high: number, length: number): Uint8Array {
-  pointer[0] = low;
-  pointer[1] = high;
-  return plainBytes(duckdb.get_data_from_pointer(pointer.buffer, 0, length));
+  return { data: data.subarray(0, total), offsets, nulls };
 }
 
 /** Loops stay fast only while they see one class of array, and the bindings give a `Buffer`. */
@@ -68,16 +54,22 @@ export function plainBytes({ buffer, byteOffset, length }: Uint8Array): Uint8Arr
   return new Uint8Array(buffer, byteOffset, length);
 }
 
-function copy(from: Uint8Array, start: number, to: Uint8Array, at: number, length: number): void {
-  if (length > 48) return to.set(from.subarray(start, start + length), at);
-  for (let index = 0; index < length; index++) to[at + index] = from[start + index];
+function viewOf({ buffer, byteOffset, length }: Uint8Array): DataView {
+  return new DataView(buffer, byteOffset, length);
 }
 
-export function splitBytes({ data, offsets }: PackedBytes): Uint8Array[] {
+/** For at least four bytes. The last word overlaps the one before it. */
+function copyWords(from: DataView, start: number, to: DataView, at: number, length: number): void {
+  const last = length - 4;
+  for (let index = 0; index < last; index += 4) to.setInt32(at + index, from.getInt32(start + index, true), true);
+  to.setInt32(at + last, from.getInt32(start + last, true), true);
+}
+
+export function splitBytes({ data, offsets }: Strings): Uint8Array[] {
   return Array.from({ length: offsets.length - 1 }, (_, row) => data.subarray(offsets[row], offsets[row + 1]));
 }
 
-export function decodeStrings(packed: PackedBytes): string[] {
+export function decodeStrings(packed: Strings): string[] {
   const { data, offsets } = packed;
   if (data.length > MAX_JOINED_LENGTH) return splitBytes(packed).map((bytes) => decoder.decode(bytes));
   const joined = decoder.decode(data);
@@ -141,19 +133,24 @@ function totalLength(items: readonly { length: number }[]): number {
 }
 
 /** Stores all the bytes as the first string, which the vector then owns, and points each row's cell into that copy. */
-export function scatterStrings(vector: duckdb.Vector, { data, offsets }: PackedBytes): void {
+export function scatterStrings(vector: duckdb.Vector, { data, offsets }: Strings): void {
   const count = offsets.length - 1;
   const cells = new Uint8Array(count * CELL_BYTES);
   const words = new Uint32Array(cells.buffer);
   if (data.length > MAX_INLINE_BYTES) duckdb.vector_assign_string_element_len(vector, 0, data);
   const first = duckdb.vector_get_data(vector, CELL_BYTES);
   const [, , low, high] = new Uint32Array(first.buffer, first.byteOffset, 4);
+  const source = viewOf(data);
   for (let row = 0; row < count; row++) {
-    const length = words[row * 4] = offsets[row + 1] - offsets[row];
-    copy(data, offsets[row], cells, row * CELL_BYTES + 4, length <= MAX_INLINE_BYTES ? length : 4);
-    if (length <= MAX_INLINE_BYTES) continue;
-    words[row * 4 + 2] = low + offsets[row];
-    words[row * 4 + 3] = low + offsets[row] < 2 ** 32 ? high : high + 1;
+    const start = offsets[row];
+    const length = words[row * 4] = offsets[row + 1] - start;
+    if (length <= MAX_INLINE_BYTES) {
+      for (let index = 0; index < length; index++) cells[row * CELL_BYTES + 4 + index] = data[start + index];
+      continue;
+    }
+    words[row * 4 + 1] = source.getUint32(start, true);
+    words[row * 4 + 2] = low + start;
+    words[row * 4 + 3] = low + start < 2 ** 32 ? high : high + 1;
   }
   duckdb.copy_data_to_vector(vector, 0, cells.buffer, 0, cells.length);
 }
