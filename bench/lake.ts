@@ -7,22 +7,20 @@
 
 import { DuckDBInstance } from "@duckdb/node-api";
 import assert from "node:assert/strict";
-import { execFile } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { join, relative } from "node:path";
 import process from "node:process";
-import { parseArgs, promisify } from "node:util";
+import { parseArgs } from "node:util";
 import { stringSql } from "../src/duckdb/quote.ts";
 import { mapInParallel } from "../src/formats/core/parallel.ts";
 import { openStore } from "../src/store/mod.ts";
 import { temporaryFolder } from "../tests/rigs/processes.ts";
 import { CLOUD_LATENCY, startS3Proxy } from "../tests/rigs/s3-proxy.ts";
 import { startS3 } from "../tests/rigs/s3.ts";
-import { pythonTool } from "../tests/rigs/tools.ts";
 import { type Rows, timed } from "./engine.ts";
 import { startPavesa } from "./pavesa.ts";
+import { startDuckDbOnS3 } from "./peers.ts";
 
-const DUCKDB_PACKAGES = ["duckdb==1.5.5", "duckdb-extensions==1.5.5", "duckdb-extension-httpfs==1.5.5"];
 const [DAYS, SLOTS, ROWS_PER_FILE, SAVED_ROWS] = [365, 12, 1000, 2_000_000];
 
 const { values: flags } = parseArgs({ options: { "no-duckdb": { type: "boolean" }, only: { type: "string" } } });
@@ -104,19 +102,18 @@ async function onPavesa(pipeline: object) {
   }
 }
 
-async function onDuckDb(sql: string) {
-  const python = DUCKDB_PACKAGES.map((requirement) => pythonTool("python", requirement))[0];
+async function onDuckDb(title: string, sql: string) {
+  const duckdb = startDuckDbOnS3(data, {}, proxy.env);
   proxy.resetCounts();
-  const env = { ...process.env, ...proxy.env };
-  const { stdout } = await promisify(execFile)(python, [join(import.meta.dirname!, "lake.py"), sql], { env });
-  return { ...JSON.parse(stdout) as { seconds: number; rows: Rows }, ...proxy.counts };
+  const run = await duckdb.run({ name: title, pipeline: { steps: [] }, duckdb: sql }).finally(duckdb.stop);
+  return { ...run!, ...proxy.counts };
 }
 
 console.log("| work | Pavesa | requests | of which | DuckDB | requests |\n| --- | --- | --- | --- | --- | --- |");
 for (const [name, { title, pipeline, sql, check }] of Object.entries(WORKLOADS)) {
   if (flags.only && !flags.only.split(",").includes(name)) continue;
   const ours = await onPavesa(pipeline);
-  const theirs = flags["no-duckdb"] ? undefined : await onDuckDb(sql);
+  const theirs = flags["no-duckdb"] ? undefined : await onDuckDb(title, sql);
   if (theirs) assert.deepEqual(check(ours.rows), check(theirs.rows), title);
   const kinds = (["list", "head", "get", "put", "copy", "delete"] as const).filter((kind) => ours[kind] > 0)
     .map((kind) => `${ours[kind]} ${kind}`);

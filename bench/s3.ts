@@ -1,4 +1,4 @@
-/** The benchmark's data and store on the test S3 server, behind a proxy that counts requests. */
+/** The benchmark's data and store on the test S3 server, behind a proxy with a cloud's latency. */
 
 import { copyFileSync, readdirSync } from "node:fs";
 import { mkdir, writeFile } from "node:fs/promises";
@@ -6,29 +6,27 @@ import { dirname, join, relative } from "node:path";
 import { openStore } from "../src/store/mod.ts";
 import { temporaryFolder } from "../tests/rigs/processes.ts";
 import { startS3 } from "../tests/rigs/s3.ts";
-import { startS3Proxy } from "../tests/rigs/s3-proxy.ts";
+import { CLOUD_LATENCY, startS3Proxy } from "../tests/rigs/s3-proxy.ts";
 import { OUTPUT } from "./workloads.ts";
 
-export async function putOnS3(folder: string) {
+export type SlowStore = Awaited<ReturnType<typeof putOnSlowStore>>;
+
+export async function putOnSlowStore(folder: string) {
   const s3 = await startS3();
   const data = await openStore(s3.newUrl());
   const copy = join(temporaryFolder(), "copy");
   for (const file of readdirSync(folder, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile())) {
     const key = relative(folder, join(file.parentPath, file.name));
-    if (key.startsWith(`${OUTPUT}/`)) continue;
+    if (key.startsWith(`${OUTPUT}/`) || key.startsWith("tpcds/")) continue;
     // Uploading may use the file up.
     copyFileSync(join(folder, key), copy);
     await data.upload(key, copy);
   }
 
-  const proxy = await startS3Proxy(s3);
-
   return {
     data: data.url,
     store: s3.newUrl(),
-    env: s3.env,
-    countingEnv: proxy.env,
-    requests: proxy.counts,
+    proxy: await startS3Proxy(s3, { ...CLOUD_LATENCY }),
     deleteSaved: async () => await data.delete((await data.list(`${OUTPUT}/`)).map(({ key }) => key)),
     /** Brings what was saved to the local folder, where it can be checked. */
     async fetchSaved(): Promise<void> {

@@ -6,7 +6,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import process from "node:process";
 import { pythonTool } from "../tests/rigs/tools.ts";
-import { Comparison } from "./beside-duckdb.ts";
+import { Comparison } from "./comparison.ts";
 import { dataFolder } from "./data.ts";
 import { startPavesa } from "./pavesa.ts";
 import { startDuckDb } from "./peers.ts";

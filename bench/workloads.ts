@@ -6,6 +6,8 @@ export interface Workload {
   readonly name: string;
   /** Workloads with one group are reported as their sum. */
   readonly group?: string;
+  /** The workload whose answer this one must give. */
+  readonly variantOf?: string;
   readonly pipeline: PipelineInput;
   /** For Spark and Sail. Absent for the RDD word count, which `peer.py` writes in Python. */
   readonly spark?: string;
@@ -145,4 +147,31 @@ export function tpchWorkloads(queries: readonly string[]): Workload[] {
     pipeline: { datasets, steps: [{ op: "sql", query }] },
     ...both(query.trim().replace(/;$/, "")),
   }));
+}
+
+/** Small inputs run as one task. These keep to the distributed path, and only Pavesa runs them. */
+export function distributedWorkloads(others: readonly Workload[], scale: number): Workload[] {
+  const wide: Workload = {
+    name: "shuffle 100 tasks by 100",
+    pipeline: {
+      steps: [
+        { op: "range", end: 2_000_000 * scale, partitions: 100 },
+        { op: "repartition", partitions: 100, by: ["id"] },
+        { op: "groupBy", keys: [], aggregates: ["count(*)", "sum(id)"] },
+      ],
+    },
+  };
+  return [wide, ...others.filter(({ name }) => /^(sort|TPC-H)/.test(name)).map(inFourPartitions)];
+}
+
+function inFourPartitions({ name, group, pipeline, check }: Workload): Workload {
+  const config = { shufflePartitions: 4 };
+  const renamed = (text: string) => `${text}, 4 partitions`;
+  return {
+    name: renamed(name),
+    variantOf: name,
+    group: group && renamed(group),
+    pipeline: { ...pipeline, config },
+    check,
+  };
 }

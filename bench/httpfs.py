@@ -1,4 +1,4 @@
-"""Runs one statement on a new DuckDB with httpfs, against the S3 server that the AWS variables name: lake.py SQL."""
+"""DuckDB with httpfs, on the S3 server that the AWS variables name: httpfs.py SETUP_SQL. It talks as peer.py does."""
 
 import json
 import os
@@ -15,6 +15,8 @@ connection.execute(
     "CREATE SECRET (TYPE s3, KEY_ID ?, SECRET ?, ENDPOINT ?, URL_STYLE 'path', USE_SSL false)",
     [os.environ["AWS_ACCESS_KEY_ID"], os.environ["AWS_SECRET_ACCESS_KEY"], os.environ["AWS_ENDPOINT_URL"].removeprefix("http://")],
 )
-started = time.perf_counter()
-rows = connection.execute(sys.argv[1]).fetchall()
-print(json.dumps({"seconds": time.perf_counter() - started, "rows": rows}, default=str))
+connection.execute(sys.argv[1])
+for line in sys.stdin:
+    started = time.perf_counter()
+    rows = connection.execute(json.loads(line)["sql"]).fetchall()
+    print(json.dumps({"seconds": time.perf_counter() - started, "rows": rows}, default=str), flush=True)
