@@ -1,8 +1,9 @@
 /**
  * The loops that JavaScript is too slow for, in AssemblyScript. `npx -y deno@2 task assemble` compiles them into
- * `src/wasm/binary.ts`. They allocate nothing: `src/wasm/mod.ts` lays their arguments out from `__heap_base` on.
+ * `src/wasm/binary.ts`. They allocate nothing: `src/wasm/heap.ts` lays their arguments out from `__heap_base` on.
  */
 
+export { splitRecords } from "./csv";
 export { multiplyOrDivide } from "./decimals";
 export { sha256InHex } from "./sha256";
 export { xxHash64Rows } from "./xxhash64";

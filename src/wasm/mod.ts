@@ -1,13 +1,6 @@
 /** Calls the WebAssembly that `assembly/` compiles to. Arrays are copied in and out, so no caller sees its memory. */
 
-import { Buffer } from "node:buffer";
-import { BASE64 } from "./binary.ts";
-
-const PAGE_BYTES = 1 << 16;
-/** A loop may read this far past the end of an array. */
-const SLACK_BYTES = 128;
-/** WebAssembly's memory never shrinks, so an instance that has grown beyond this is dropped. */
-const MAX_KEPT_BYTES = 16 << 20;
+import { bytesOf, Heap } from "./heap.ts";
 
 /** An array that the call writes to. It is copied in unless it `startsEmpty`, and copied back afterwards. */
 interface Output {
@@ -33,36 +26,18 @@ interface Exports {
   ];
 }
 
-interface Instance {
-  readonly memory: WebAssembly.Memory;
-  readonly exports: Record<keyof Exports | "heapStart", (...args: number[]) => number>;
-}
-
-let module: WebAssembly.Module | undefined;
-let kept: Instance | undefined;
+const heap = new Heap();
 
 export function callWasm<Name extends keyof Exports>(name: Name, ...args: Exports[Name]): number {
-  const { memory, exports } = kept ??= instantiate();
-  let end = exports.heapStart();
-  const words = args.map((arg) => {
-    if (typeof arg !== "object") return Number(arg);
-    const address = Math.ceil(end / 16) * 16;
-    end = address + ("output" in arg ? arg.output : arg).byteLength;
-    return address;
-  });
-  const missingBytes = end + SLACK_BYTES - memory.buffer.byteLength;
-  if (missingBytes > 0) memory.grow(Math.ceil(missingBytes / PAGE_BYTES));
-  if (end > MAX_KEPT_BYTES) kept = undefined;
-
-  const heap = new Uint8Array(memory.buffer);
+  const addresses = heap.layOut(args.map((arg) => {
+    if (typeof arg !== "object") return 0;
+    return !("output" in arg) ? arg : arg.startsEmpty ? arg.output.byteLength : arg.output;
+  }));
+  const result = heap.call(name, ...args.map((arg, at) => typeof arg === "object" ? addresses[at] : Number(arg)));
   args.forEach((arg, at) => {
-    if (typeof arg !== "object" || ("output" in arg && arg.startsEmpty)) return;
-    heap.set(bytesOf("output" in arg ? arg.output : arg), words[at]);
-  });
-  const result = exports[name](...words);
-  args.forEach((arg, at) => {
-    if (typeof arg !== "object" || !("output" in arg)) return;
-    bytesOf(arg.output).set(heap.subarray(words[at], words[at] + arg.output.byteLength));
+    if (typeof arg === "object" && "output" in arg) {
+      bytesOf(arg.output).set(heap.bytesAt(addresses[at], arg.output.byteLength));
+    }
   });
   return result;
 }
@@ -72,14 +47,4 @@ export function naturalOf(value: bigint): Uint32Array {
   const limbs: number[] = [];
   for (let rest = value; rest > 0n; rest >>= 32n) limbs.push(Number(BigInt.asUintN(32, rest)));
   return Uint32Array.of(limbs.length, ...limbs);
-}
-
-function instantiate(): Instance {
-  module ??= new WebAssembly.Module(Buffer.from(BASE64, "base64"));
-  const memory = new WebAssembly.Memory({ initial: 1 });
-  return { memory, exports: new WebAssembly.Instance(module, { env: { memory } }).exports as Instance["exports"] };
-}
-
-function bytesOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array {
-  return new Uint8Array(buffer, byteOffset, byteLength);
 }

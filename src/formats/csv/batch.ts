@@ -6,6 +6,8 @@ import type { Block } from "../text/split-reader.ts";
 export const ABSENT = -1;
 /** In place of a cell's start: its value differs from its bytes, and its end is an index into `unescaped`. */
 export const UNESCAPED = -2;
+/** The start of a cell with doubled quotes is subtracted from this. */
+const HAS_DOUBLED_QUOTES = -3;
 
 const CELLS_PER_BATCH = 1 << 14;
 
@@ -25,7 +27,7 @@ export class Batch {
   isUtf8 = false;
   #binary?: string;
 
-  constructor(readonly cellsPerRow: number, private readonly decoder: Decoder) {
+  constructor(readonly cellsPerRow: number, private readonly decoder: Decoder, private readonly quote: string) {
     this.capacity = Math.max(16, Math.floor(CELLS_PER_BATCH / Math.max(1, cellsPerRow)));
     this.cells = new Int32Array(2 * this.capacity * cellsPerRow);
     this.records = new Int32Array(2 * this.capacity);
@@ -49,7 +51,11 @@ export class Batch {
     const at = 2 * (row * this.cellsPerRow + slot);
     const [start, end] = [this.cells[at], this.cells[at + 1]];
     if (start === ABSENT) return null;
-    return this.#decode(start === UNESCAPED ? this.unescaped[end] : this.binary.slice(start, end));
+    if (start === UNESCAPED) return this.#decode(this.unescaped[end]);
+    if (start >= 0) return this.#decode(this.binary.slice(start, end));
+    return this.#decode(
+      this.binary.slice(HAS_DOUBLED_QUOTES - start, end).split(this.quote.repeat(2)).join(this.quote),
+    );
   }
 
   recordText(row: number): string {

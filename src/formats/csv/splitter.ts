@@ -34,12 +34,12 @@ export class RecordSplitter {
     const asBytes = (text: string) => Buffer.from(text).toString("latin1");
     const { separator, lineSep } = layout.dialect;
     this.#dialect = { ...layout.dialect, separator: asBytes(separator), lineSep: lineSep && asBytes(lineSep) };
-    this.#batch = new Batch(wanted.length, decoderFor(encoding));
+    this.#batch = new Batch(wanted.length, decoderFor(encoding), layout.dialect.quote);
     this.#expectsUtf8 = encoding === UTF8;
     const slots = new Int32Array(layout.width).fill(-1);
     wanted.forEach((column, slot) => slots[column] = slot);
     const hasShortMarks = this.#dialect.separator.length === 1 && (this.#dialect.lineSep?.length ?? 1) === 1;
-    if (hasShortMarks) this.#fastPath = new FastPath(layout, slots);
+    if (hasShortMarks) this.#fastPath = new FastPath(layout, slots, this.#batch);
   }
 
   /** Gives the number of bytes consumed. */
@@ -49,18 +49,18 @@ export class RecordSplitter {
     // Spark reads a byte that is not UTF-8 as U+FFFD, and does not call the record malformed.
     const checksUtf8 = this.#expectsUtf8 && !batch.isUtf8 && !this.settings.followsSpark;
     const fastPath = checksUtf8 ? undefined : this.#fastPath;
-    const limit = fastPath?.limitOf(block.bytes) ?? 0;
+    fastPath?.begin();
     const owned = Math.min(block.owned, block.bytes.length);
     let at = 0;
     while (at < owned) {
-      if (fastPath) at = fastPath.split(batch, at, Math.min(owned, limit), limit);
+      if (fastPath) at = fastPath.split(at, owned);
       if (batch.rows === batch.capacity) {
         take(batch);
         batch.clear();
         continue;
       }
       // Most blocks end in an unfinished line, which needs no closer look.
-      if (at >= owned || (fastPath && at >= limit && !block.endsFile)) break;
+      if (at >= owned || (fastPath && at >= fastPath.limit && !block.endsFile)) break;
       const record = parseRecord(batch.binary, at, this.#dialect, block.endsFile);
       if (!record) break;
       this.#addParsed(record, checksUtf8 && !isUtf8(block.bytes.subarray(at, record.end)));
