@@ -3,8 +3,10 @@
  * `src/wasm/binary.ts`. They allocate nothing: `src/wasm/heap.ts` lays their arguments out from `__heap_base` on.
  */
 
+export { readCells } from "./cells";
 export { splitRecords } from "./csv";
 export { multiplyOrDivide } from "./decimals";
+export { indexOfByte } from "./search";
 export { sha256InHex } from "./sha256";
 export { xxHash64Rows } from "./xxhash64";
 

@@ -1,4 +1,4 @@
-/** Natural numbers of up to 384 bits. Each is a count of 32-bit limbs, and then the limbs from the lowest up. */
+/** Natural numbers of up to 416 bits. Each is a count of 32-bit limbs, and then the limbs from the lowest up. */
 
 /** With room for the limb that a division adds. */
 export const NATURAL_BYTES: i32 = 64;

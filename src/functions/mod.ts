@@ -33,7 +33,7 @@ export { constantOf } from "./core/fold.ts";
 export { splitAggregate } from "./calls/split-aggregate.ts";
 
 export type { RowContext } from "./core/sql-context.ts";
-export { conditionSql, orderValueSql, scalarSql, sequenceTermsSql, sortKeySql } from "./calls/sql.ts";
+export { conditionSql, isSmallSql, orderValueSql, scalarSql, sequenceTermsSql, sortKeySql } from "./calls/sql.ts";
 export { aggregateSql } from "./calls/aggregate-sql.ts";
 export { windowSql } from "./calls/window-sql.ts";
 export { literalSql } from "./values/sql.ts";

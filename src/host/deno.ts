@@ -9,8 +9,9 @@ export const DENO_FLAGS = [
   "--no-lock",
   "--node-modules-dir=manual",
   "--unstable-no-legacy-abort",
-  // By default V8 lets a busy process's heap grow to four times its live data before it collects.
-  "--v8-flags=--heap-growing-percent=60",
+  // By default V8 lets a busy process's heap grow to four times its live data before it collects. And while its
+  // limit for the heap is low, it collects all of it for every few dozen buffers of a megabyte that pass through.
+  "--v8-flags=--heap-growing-percent=60,--initial-old-space-size=64",
   ...import.meta.url.endsWith(".ts") ? [] : ["--no-config"],
 ];
 

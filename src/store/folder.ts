@@ -1,5 +1,6 @@
 /** An object store in a local folder. */
 
+import { Buffer } from "node:buffer";
 import { randomUUID } from "node:crypto";
 import type { BigIntStats } from "node:fs";
 import * as fs from "node:fs/promises";
@@ -281,7 +282,8 @@ function describe(key: string, stats: BigIntStats): ObjectInfo {
 }
 
 async function readExactly(file: fs.FileHandle, position: number, length: number, path: string): Promise<Uint8Array> {
-  const bytes = new Uint8Array(length);
+  // Clearing new memory would take longer than reading into it.
+  const bytes = new Uint8Array(Buffer.allocUnsafeSlow(length).buffer, 0, length);
   for (let filled = 0; filled < length;) {
     const { bytesRead } = await file.read(bytes, filled, length - filled, position + filled);
     if (bytesRead === 0) throw new StoreError("changed", `${path} was cut short while it was being read.`);

@@ -12,16 +12,18 @@ type Input = ArrayBufferView;
 
 /** The exports of `assembly/index.ts`, which describes them. An array stands for its address. */
 interface Exports {
+  indexOfByte: [bytes: Input, length: number, byte: number];
   xxHash64Rows: [data: Input, offsets: Input, nulls: Input, rowCount: number, hashes: Output];
   sha256InHex: [data: Input, offsets: Input, rowCount: number, digests: Output];
   multiplyOrDivide: [
-    isProduct: boolean,
+    operation: number,
     ...a: [cells: Input, width: number],
     ...b: [cells: Input, width: number],
-    nulls: Input,
-    rowCount: number,
-    power: Input,
+    up: Input,
+    down: Input,
     limit: Input,
+    rowCount: number,
+    nulls: Output,
     results: Output,
   ];
 }
@@ -33,7 +35,7 @@ export function callWasm<Name extends keyof Exports>(name: Name, ...args: Export
     if (typeof arg !== "object") return 0;
     return !("output" in arg) ? arg : arg.startsEmpty ? arg.output.byteLength : arg.output;
   }));
-  const result = heap.call(name, ...args.map((arg, at) => typeof arg === "object" ? addresses[at] : Number(arg)));
+  const result = heap.call(name, ...args.map((arg, at) => typeof arg === "object" ? addresses[at] : arg));
   args.forEach((arg, at) => {
     if (typeof arg === "object" && "output" in arg) {
       bytesOf(arg.output).set(heap.bytesAt(addresses[at], arg.output.byteLength));

@@ -48,26 +48,30 @@ test("products and quotients of decimals, where a long division must correct its
   const limb = fc.oneof(fc.constantFrom(0n, 1n, 0x7fffffffn, 0x80000000n, 0xffffffffn), fc.bigInt(0n, 0xffffffffn));
   const digits = fc.tuple(fc.array(limb, { minLength: 1, maxLength: 4 }), fc.constantFrom(1n, -1n))
     .map(([limbs, sign]) => sign * (limbs.reduce((high, low) => high << 32n | low) % pow10(38)));
-  const exponents = fc.oneof(fc.nat(2), fc.nat(76));
+  const shifts = fc.oneof(fc.integer({ min: -10, max: 20 }), fc.integer({ min: -76, max: 76 }));
   const cell = (value: bigint) => BigInt64Array.of(value, value >> 64n);
   return fc.assert(
     fc.asyncProperty(
-      fc.boolean(),
+      fc.nat(2),
       digits,
       digits,
-      exponents,
+      shifts,
       fc.constantFrom(20, 38),
-      (isProduct, a, b, shift, precision) => {
-        fc.pre(isProduct || b !== 0n);
-        const [power, limit, output] = [pow10(shift), pow10(precision), cell(0n)];
-        const exact = isProduct ? divideRounding(a * b, power, "half up") : divideRounding(a * power, b, "half up");
-        const operands = [cell(a), 16, cell(b), 16, Uint8Array.of(0), 1] as const;
-        const fits = callWasm("multiplyOrDivide", isProduct, ...operands, naturalOf(power), naturalOf(limit), {
-          output,
-        });
-        assert.deepEqual(fits ? output : undefined, -limit < exact && exact < limit ? cell(exact) : undefined);
+      (operation, a, b, shift, precision) => {
+        const [up, down] = [pow10(operation === 0 ? 0 : Math.max(shift, 0)), pow10(Math.max(-shift, 0))];
+        const [over, under] = operation === 0 ? [a * b, down] : [a * up, b * down];
+        const exact = under === 0n
+          ? undefined
+          : operation === 2
+          ? over / under
+          : divideRounding(over, under, "half up");
+        const [limit, nulls, result] = [pow10(precision), Uint8Array.of(0), cell(0n)];
+        const operands = [cell(a), 16, cell(b), 16, naturalOf(up), naturalOf(down), naturalOf(limit)] as const;
+        const failures = callWasm("multiplyOrDivide", operation, ...operands, 1, { output: nulls }, { output: result });
+        const fits = exact !== undefined && -limit < exact && exact < limit;
+        assert.deepEqual([failures, nulls[0], fits && result], fits ? [0, 0, cell(exact)] : [1, 1, false]);
       },
     ),
-    { seed: 1, numRuns: 20_000 },
+    { seed: 1, numRuns: 30_000 },
   );
 });

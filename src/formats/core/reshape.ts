@@ -1,7 +1,7 @@
 /** SQL that rebuilds a nested value, since files know a struct's fields by name, and our SQL by position. */
 
-import { duckdbType } from "../../duckdb/types.ts";
 import { fieldSql, nameSql } from "../../duckdb/quote.ts";
+import { castSql } from "../../functions/values/sql.ts";
 import type { DataType } from "../../model/types.ts";
 import { matchNames } from "./merge-fields.ts";
 
@@ -18,13 +18,17 @@ export interface Reshaping {
 export function reshapeSql(sql: string, from: DataType, to: DataType, how: Reshaping, depth = 0): string {
   const item = `item${depth}`;
   const inner = (sql: string, from: DataType, to: DataType) => reshapeSql(sql, from, to, how, depth + 1);
+  // DuckDB drops a cast that changes nothing, but would rebuild every list for a lambda.
+  const isCast = (converted: string, sql: string, type: DataType) => converted === castSql(sql, type);
   if (from.kind === "array" && to.kind === "array") {
     const element = inner(item, from.element, to.element);
+    if (isCast(element, item, to.element)) return castSql(sql, to);
     return element === item ? sql : `list_transform(${sql}, lambda ${item}: ${element})`;
   }
   if (from.kind === "map" && to.kind === "map") {
     const [key, value] = [inner(`${item}.key`, from.key, to.key), inner(`${item}.value`, from.value, to.value)];
     if (key === `${item}.key` && value === `${item}.value`) return sql;
+    if (isCast(key, `${item}.key`, to.key) && isCast(value, `${item}.value`, to.value)) return castSql(sql, to);
     return `map_from_entries(list_transform(map_entries(${sql}), lambda ${item}: {'key': ${key}, 'value': ${value}}))`;
   }
   if (from.kind === "struct" && to.kind === "struct") {
@@ -44,5 +48,5 @@ export function reshapeSql(sql: string, from: DataType, to: DataType, how: Resha
 }
 
 export function nullSql(type: DataType): string {
-  return `CAST(NULL AS ${duckdbType(type)})`;
+  return castSql("NULL", type);
 }

@@ -1,4 +1,5 @@
 import { Buffer } from "node:buffer";
+import { Heap } from "../../wasm/heap.ts";
 import type { Decoder } from "../text/encoding.ts";
 import type { Block } from "../text/split-reader.ts";
 
@@ -11,14 +12,20 @@ const HAS_DOUBLED_QUOTES = -3;
 
 const CELLS_PER_BATCH = 1 << 14;
 
-/** Some consecutive records of a block, as the positions of the cells that are wanted. */
+/** One serves all files, since a block is parsed without a pause. */
+const heap = new Heap();
+
+/** Some consecutive records of a block, as the positions of the cells that are wanted. It lies in WebAssembly's memory. */
 export class Batch {
+  readonly heap = heap;
+  /** Of the block's bytes, the arrays below, the tables given to `begin`, and room for one column's converted cells. */
+  addresses = { bytes: 0, cells: 0, records: 0, values: 0, nullRows: 0, tables: [0] };
   readonly capacity: number;
   rows = 0;
   /** A start and an end for each wanted cell, row after row. */
-  readonly cells: Int32Array;
+  cells!: Int32Array;
   /** A start and an end for each row's text. */
-  readonly records: Int32Array;
+  records!: Int32Array;
   unescaped: string[] = [];
   /** The rows that are malformed as a whole, and are kept all the same. */
   readonly malformed = new Set<number>();
@@ -29,12 +36,16 @@ export class Batch {
 
   constructor(readonly cellsPerRow: number, private readonly decoder: Decoder, private readonly quote: string) {
     this.capacity = Math.max(16, Math.floor(CELLS_PER_BATCH / Math.max(1, cellsPerRow)));
-    this.cells = new Int32Array(2 * this.capacity * cellsPerRow);
-    this.records = new Int32Array(2 * this.capacity);
   }
 
-  begin(block: Block, isUtf8: boolean): void {
+  begin(block: Block, isUtf8: boolean, given: readonly ArrayBufferView[] = []): void {
     [this.block, this.isUtf8, this.#binary] = [block, isUtf8, undefined];
+    const { capacity, cellsPerRow } = this;
+    const sizes = [8 * capacity * cellsPerRow, 8 * capacity, block.bytes.length + 8 * capacity + 16, 8 + 4 * capacity];
+    const [bytes, cells, records, values, nullRows, ...tables] = heap.layOut([block.bytes, ...sizes, ...given]);
+    this.addresses = { bytes, cells, records, values, nullRows, tables };
+    this.cells = heap.wordsAt(cells, 2 * capacity * cellsPerRow);
+    this.records = heap.wordsAt(records, 2 * capacity);
   }
 
   clear(): void {

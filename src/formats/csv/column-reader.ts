@@ -9,15 +9,20 @@ import { type ExactReader, exactReaderFor } from "../cells/exact-readers.ts";
 import { type FastReader, fastReaderFor } from "../cells/fast-readers.ts";
 import { ColumnBuffer } from "../text/column-buffer.ts";
 import { ABSENT, type Batch } from "./batch.ts";
+import { addRun, type UsualCells, usualCellsOf } from "./column-runs.ts";
 import type { CsvSettings, Markers } from "./layout.ts";
 
 /** Dates repeat, so their values are remembered, up to this many. */
 const REMEMBERED_DATES = 20_000;
+/** An unusual cell seldom comes alone, so this many rows are read one by one before a run is tried again. */
+const ROWS_BETWEEN_RUNS = 32;
 
 const copyText: FastReader = (bytes, start, end, column) => {
   if (end > start) column.addBytes(bytes, start, end);
   return end > start;
 };
+
+type MismatchHandler = (row: number, text: string) => void;
 
 export interface ColumnSpec {
   readonly type: DataType;
@@ -29,10 +34,11 @@ export interface ColumnSpec {
 
 export class ColumnReader {
   readonly buffer: ColumnBuffer;
+  readonly #usual?: UsualCells;
   readonly #fast?: FastReader;
   readonly #exact: ExactReader;
   /** Cells that are spelled like one of these mean something else, so the fast reader must not see them. */
-  readonly #markers: readonly Uint8Array[];
+  readonly #markers: readonly Buffer[];
 
   constructor(private readonly spec: ColumnSpec, settings: CsvSettings) {
     const { type, notation } = spec;
@@ -42,16 +48,27 @@ export class ColumnReader {
     const exact = settings.followsSpark ? sparkReader(type, settings) : pavesaReader(spec, settings);
     this.#exact = type.kind === "date" ? remembered(exact) : exact;
     this.#markers = [nullValue, nanValue, positiveInf, negativeInf].flatMap((text) => text ? Buffer.from(text) : []);
+    const hidesMarker = type.kind === "string" ? nullValue : this.#markers.some((marker) => /^-?\d/.test(`${marker}`));
+    this.#usual = hidesMarker ? undefined : usualCellsOf(type, notation);
   }
 
   /** A cell that does not fit is added as null, and reported. */
-  read(batch: Batch, onMismatch: (row: number, text: string) => void): void {
+  read(batch: Batch, onMismatch: MismatchHandler): void {
+    const usual = this.spec.type.kind === "string" && !batch.isUtf8 ? undefined : this.#usual;
+    if (!usual) return this.#readEach(batch, 0, batch.rows, onMismatch);
+    for (let row = 0; row < batch.rows; row += ROWS_BETWEEN_RUNS) {
+      row += addRun(batch, this.spec.slot, row, usual, this.buffer);
+      this.#readEach(batch, row, Math.min(row + ROWS_BETWEEN_RUNS, batch.rows), onMismatch);
+    }
+  }
+
+  #readEach(batch: Batch, firstRow: number, endRow: number, onMismatch: MismatchHandler): void {
     const { buffer, spec: { slot, type } } = this;
-    const { cells, rows, block: { bytes } } = batch;
+    const { cells, block: { bytes } } = batch;
     const fast = type.kind === "string" && !batch.isUtf8 ? undefined : this.#fast;
     const hasMarkers = this.#markers.length > 0;
     const stride = 2 * batch.cellsPerRow;
-    for (let row = 0, at = 2 * slot; row < rows; row++, at += stride) {
+    for (let row = firstRow, at = firstRow * stride + 2 * slot; row < endRow; row++, at += stride) {
       const start = cells[at];
       const end = cells[at + 1];
       if (start === ABSENT) {

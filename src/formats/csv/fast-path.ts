@@ -1,6 +1,5 @@
 /** Splits well-formed records in WebAssembly, and leaves the others to `parseRecord`. */
 
-import { Heap } from "../../wasm/heap.ts";
 import type { Batch } from "./batch.ts";
 import type { CsvLayout } from "./layout.ts";
 import { isPadding } from "./records.ts";
@@ -8,18 +7,13 @@ import { isPadding } from "./records.ts";
 /** Kinds of byte, as `assembly/csv.ts` has them. */
 const [ORDINARY, PADDING, QUOTE, SEPARATOR, LINE_END] = [0, 1, 2, 3, 4];
 
-/** One serves all files, since a block is split without a pause. */
-const heap = new Heap();
-
 export class FastPath {
+  /** What `Batch.begin` must be given: the rules, the kinds of byte, the slots, and room for a position. */
+  readonly tables: readonly ArrayBufferView[];
   readonly #kinds = new Uint8Array(256).fill(ORDINARY);
-  readonly #rules: Int32Array;
-  #addresses: readonly number[] = [];
-  /** The position after the block's last line end. No loop can pass a line end, so none checks its bounds. */
-  limit = 0;
 
   /** `slots` has each column's place among the wanted cells of a row, or -1. Separators must be one byte long. */
-  constructor(layout: CsvLayout, private readonly slots: Int32Array, private readonly batch: Batch) {
+  constructor(layout: CsvLayout, slots: Int32Array, cellsPerRow: number) {
     const { separator, quote, lineSep = "\r\n" } = layout.dialect;
     const mark = (characters: Iterable<string>, kind: number) => {
       for (const character of characters) this.#kinds[character.charCodeAt(0)] = kind;
@@ -28,42 +22,20 @@ export class FastPath {
     mark(quote, QUOTE);
     mark(separator, SEPARATOR);
     mark(lineSep, LINE_END);
-    this.#rules = rulesOf(layout, batch.cellsPerRow);
+    this.tables = [rulesOf(layout, cellsPerRow), this.#kinds, slots, new Int32Array(1)];
   }
 
-  /** Takes the batch's new block. */
-  begin(): void {
-    const { block: { bytes }, cells, records } = this.batch;
-    this.limit = bytes.findLastIndex((byte) => this.#kinds[byte] === LINE_END) + 1;
-    this.#addresses = heap.layOut([
-      this.#rules,
-      this.#kinds,
-      this.slots,
-      bytes,
-      cells.byteLength,
-      records.byteLength,
-      4,
-    ]);
+  /** The position after the block's last line end. No loop can pass a line end, so none checks its bounds. */
+  limitOf(bytes: Uint8Array): number {
+    return bytes.findLastIndex((byte) => this.#kinds[byte] === LINE_END) + 1;
   }
 
   /** Adds the records that start before `stop`, until the batch is full or one is irregular. Gives where it stopped. */
-  split(from: number, stop: number): number {
-    const { batch, limit } = this;
-    const [, , , , cells, records, stopped] = this.#addresses;
-    const rows = heap.call(
-      "splitRecords",
-      ...this.#addresses,
-      from,
-      Math.min(stop, limit),
-      limit,
-      batch.capacity - batch.rows,
-    );
-    if (rows > 0) {
-      batch.cells.set(heap.wordsAt(cells, 2 * rows * batch.cellsPerRow), 2 * batch.rows * batch.cellsPerRow);
-      batch.records.set(heap.wordsAt(records, 2 * rows), 2 * batch.rows);
-      batch.rows += rows;
-    }
-    return heap.wordsAt(stopped, 1)[0];
+  split(batch: Batch, from: number, stop: number, limit: number): number {
+    const { heap, rows, addresses: { bytes, cells, records, tables } } = batch;
+    const targets = [cells + 8 * rows * batch.cellsPerRow, records + 8 * rows];
+    batch.rows += heap.call("splitRecords", ...tables, bytes, ...targets, from, stop, limit, batch.capacity - rows);
+    return heap.wordsAt(tables[3], 1)[0];
   }
 }
 

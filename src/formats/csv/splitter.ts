@@ -39,28 +39,28 @@ export class RecordSplitter {
     const slots = new Int32Array(layout.width).fill(-1);
     wanted.forEach((column, slot) => slots[column] = slot);
     const hasShortMarks = this.#dialect.separator.length === 1 && (this.#dialect.lineSep?.length ?? 1) === 1;
-    if (hasShortMarks) this.#fastPath = new FastPath(layout, slots, this.#batch);
+    if (hasShortMarks) this.#fastPath = new FastPath(layout, slots, wanted.length);
   }
 
   /** Gives the number of bytes consumed. */
   split(block: Block, take: (batch: Batch) => void): number {
     const batch = this.#batch;
-    batch.begin(block, this.#expectsUtf8 ? block.isUtf8() : isAscii(block.bytes));
+    batch.begin(block, this.#expectsUtf8 ? block.isUtf8() : isAscii(block.bytes), this.#fastPath?.tables);
     // Spark reads a byte that is not UTF-8 as U+FFFD, and does not call the record malformed.
     const checksUtf8 = this.#expectsUtf8 && !batch.isUtf8 && !this.settings.followsSpark;
     const fastPath = checksUtf8 ? undefined : this.#fastPath;
-    fastPath?.begin();
+    const limit = fastPath?.limitOf(block.bytes) ?? 0;
     const owned = Math.min(block.owned, block.bytes.length);
     let at = 0;
     while (at < owned) {
-      if (fastPath) at = fastPath.split(at, owned);
+      if (fastPath) at = fastPath.split(batch, at, Math.min(owned, limit), limit);
       if (batch.rows === batch.capacity) {
         take(batch);
         batch.clear();
         continue;
       }
       // Most blocks end in an unfinished line, which needs no closer look.
-      if (at >= owned || (fastPath && at >= fastPath.limit && !block.endsFile)) break;
+      if (at >= owned || (fastPath && at >= limit && !block.endsFile)) break;
       const record = parseRecord(batch.binary, at, this.#dialect, block.endsFile);
       if (!record) break;
       this.#addParsed(record, checksUtf8 && !isUtf8(block.bytes.subarray(at, record.end)));

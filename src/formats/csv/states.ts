@@ -1,7 +1,7 @@
 /** The CSV grammar as a state machine over bytes, which is enough to tell where records start. */
 
-import { Buffer } from "node:buffer";
 import type { SplitSurvey } from "../../model/source.ts";
+import { callWasm } from "../../wasm/mod.ts";
 import type { Seeker } from "../text/split-reader.ts";
 import { type Dialect, isPadding } from "./records.ts";
 
@@ -52,7 +52,7 @@ export class StateMachine {
 
   /** Bytes that can be skipped: those before the last line end that precedes the chunk's first quote. */
   #quoteFreePrefix(chunk: Uint8Array): number {
-    const quote = Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length).indexOf(this.#quote);
+    const quote = callWasm("indexOfByte", chunk, chunk.length, this.#quote);
     const unquoted = chunk.subarray(0, quote < 0 ? chunk.length : quote);
     return Math.max(0, unquoted.findLastIndex((byte) => this.#next[UNQUOTED << 8 | byte] === RECORD_START));
   }

@@ -93,6 +93,14 @@ export class ColumnBuffer {
     } else for (let from = start; from < end;) bytes[at++] = source[from++];
   }
 
+  /** `values` are in the plain encoding already. `nullRows` count from the first of the new rows. */
+  addRows(count: number, values: Uint8Array, nullRows: Int32Array): void {
+    if (nullRows.length > 0) this.#reserveNulls(count);
+    for (const row of nullRows) this.#nulls[this.rows + row >> 3] |= 1 << (this.rows + row & 7);
+    const at = this.#reserve(values.length, count);
+    this.#bytes.set(values, at);
+  }
+
   add(value: Value): void {
     if (value === null) return this.addNull();
     if (this.physicalType === "int32") return this.addInt32(Number(value));
@@ -115,11 +123,11 @@ export class ColumnBuffer {
     return { values, present };
   }
 
-  /** Starts a row that takes `count` bytes, and gives their position. */
-  #reserve(count: number): number {
+  /** Starts rows that take `count` bytes, and gives their position. */
+  #reserve(count: number, rows = 1): number {
     const at = this.length;
     this.length += count;
-    this.rows++;
+    this.rows += rows;
     if (this.length > this.#capacity) this.#grow();
     return at;
   }

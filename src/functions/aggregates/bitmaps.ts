@@ -3,7 +3,6 @@
 import { Buffer } from "node:buffer";
 import { PipelineError } from "../../model/errors.ts";
 import { call } from "../../model/expr.ts";
-import { sumOf } from "../../model/sum.ts";
 import { arrayOf, BIGINT, BINARY, type DataType } from "../../model/types.ts";
 import { aggregate, scalar } from "../core/entry.ts";
 import { javascript } from "../core/javascript.ts";
@@ -48,11 +47,11 @@ function bitmapAggregate<Item>(
   ];
 }
 
-const countBits = javascript(
-  "bitmap_count",
-  "BIGINT",
-  (bitmap: Uint8Array) => sumOf([...bitmap], (byte) => byte.toString(2).replaceAll("0", "").length),
-);
+const BITS_SET = Uint8Array.from({ length: 256 }, (_, byte) => byte.toString(2).replaceAll("0", "").length);
+
+const countBits = javascript("bitmap_count", "BIGINT", (bitmap: Uint8Array) => {
+  return bitmap.reduce((count, byte) => count + BITS_SET[byte], 0);
+});
 
 export const bitmapFunctions = [
   ...bitmapAggregate(
@@ -71,7 +70,7 @@ export const bitmapFunctions = [
     },
   ),
   ...bitmapAggregate("bitmap_or_agg", "The bits that some bitmap has.", BINARY, 0, (bitmap, other: Uint8Array) => {
-    for (let at = 0; at < BYTES; at++) bitmap[at] |= other[at] ?? 0;
+    for (let at = Math.min(BYTES, other.length) - 1; at >= 0; at--) bitmap[at] |= other[at];
   }),
   ...bitmapAggregate(
     "bitmap_and_agg",
@@ -79,7 +78,8 @@ export const bitmapFunctions = [
     BINARY,
     255,
     (bitmap, other: Uint8Array) => {
-      for (let at = 0; at < BYTES; at++) bitmap[at] &= other[at] ?? 0;
+      for (let at = Math.min(BYTES, other.length) - 1; at >= 0; at--) bitmap[at] &= other[at];
+      bitmap.fill(0, other.length);
     },
   ),
   scalar({

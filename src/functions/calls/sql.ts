@@ -82,6 +82,13 @@ export function sequenceTermsSql(call: Call, row: RowContext): SequenceTerms | u
   return sequenceTerms(call.args.map((arg) => render(arg, scope)), contextOf(call, scope));
 }
 
+/** For a call that can outgrow its arguments, whether a row's result is small, if that is cheap and safe to ask. */
+export function isSmallSql(call: Call, row: RowContext): string | undefined {
+  if (call.args.some(({ kind }) => kind !== "column" && kind !== "literal")) return undefined;
+  const scope = newScope(row);
+  return entryOf(call.name, "scalar").isSmallSql?.(call.args.map((arg) => render(arg, scope)), contextOf(call, scope));
+}
+
 export function render(written: Expr, scope: Scope): string {
   const expr = constantOf(written) ?? written;
   switch (expr.kind) {

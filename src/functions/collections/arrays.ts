@@ -4,7 +4,7 @@ import { unsupported } from "../../model/errors.ts";
 import { arrayOf, type DataType, INT, structOf, VOID } from "../../model/types.ts";
 import { scalar } from "../core/entry.ts";
 import { ANYTHING, ARRAY, exactly, only, repeated, unify } from "../core/parameters.ts";
-import { ELEMENT_BYTES, isFew, withinSizeLimit } from "../values/size-limit.ts";
+import { ELEMENT_BYTES, FEW_COPIES, isFew, withinSizeLimit } from "../values/size-limit.ts";
 import { castSql, hasNull, structSql, unlessNull } from "../values/sql.ts";
 import { arrayAndValue, elementType, firstType, SMALL_INTEGER } from "./elements.ts";
 
@@ -43,6 +43,7 @@ export const arrayFunctions = [
     gives: ([value]) => arrayOf(value.type),
     acceptsNull: true,
     expands: ([, count]) => !isFew(count),
+    isSmallSql: ([, count]) => `${count} <= ${FEW_COPIES}`,
     sql([value, count], call) {
       const bytes = `(CAST(${count} AS DOUBLE) * (${ELEMENT_BYTES} + ${contentBytesSql(value, call.args[0].type)}))`;
       const times = isFew(call.args[1]) ? count : withinSizeLimit("array_repeat", count, bytes, call);

@@ -2,7 +2,7 @@
 
 import type { Expr } from "../../model/expr.ts";
 import { arrayOf, BOOLEAN, type DataType, INT, mapOf, sameType } from "../../model/types.ts";
-import { sqlTypeName } from "../core/coercion.ts";
+import { isNested, sqlTypeName } from "../core/coercion.ts";
 import { type CallSite, scalar, type ScalarFunction } from "../core/entry.ts";
 import { ANYTHING, ARRAY, lambda, MAP, mismatch, optional, typeOf } from "../core/parameters.ts";
 import { once, type SqlContext } from "../core/sql-context.ts";
@@ -49,6 +49,11 @@ function foldSql(
   return `list_reduce(list_concat([{'state': ${start}, 'element': NULL}], ${steps}), ${merge})['state']`;
 }
 
+/** Whether DuckDB's own fold can start from this value. */
+function isPlainStart(start: Expr): boolean {
+  return start.kind === "literal" && start.value !== null && !isNested(start.type);
+}
+
 function quantifier(name: "exists" | "forall", summary: string): ScalarFunction {
   const decisive = name === "exists";
   return scalar({
@@ -62,7 +67,7 @@ function quantifier(name: "exists" | "forall", summary: string): ScalarFunction 
         const verdict = (outcomes: string) =>
           `CASE WHEN list_contains(${outcomes}, ${decisive}) THEN ${decisive}
             WHEN NOT ${hasNull(outcomes)} THEN ${!decisive} END`;
-        return call.let(`list_transform(${array}, ${onElement(call, asCondition)})`, verdict);
+        return once(`list_transform(${array}, ${onElement(call, asCondition)})`, call, verdict);
       }
       // Elements after the one that decides are not tested, so that they raise no error.
       const step = (state: string, element: string) =>
@@ -132,7 +137,9 @@ export const lambdaFunctions = [
     acceptsNull: true,
     sql([array, start, , finish], call) {
       const step = (state: string, element: string) => castSql(call.apply(2, state, element), call.args[1].type);
-      const state = foldSql(array, start, call, step);
+      const state = sameType(call.args[1].type, elementType(call.args[0])) && isPlainStart(call.args[1])
+        ? `list_reduce(${array}, ${call.lambda(step)}, ${start})`
+        : foldSql(array, start, call, step);
       return unlessNull([array], finish === undefined ? state : call.let(state, (last) => call.apply(3, last)));
     },
   }),

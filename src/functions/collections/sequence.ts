@@ -9,7 +9,7 @@ import { knownNumber } from "../core/fold.ts";
 import { ANYTHING, mismatch, optional, unify } from "../core/parameters.ts";
 import type { SqlContext } from "../core/sql-context.ts";
 import { MICROS_PER_DAY } from "../values/calendar.ts";
-import { ELEMENT_BYTES, isFew, withinSizeLimit } from "../values/size-limit.ts";
+import { ELEMENT_BYTES, FEW_COPIES, isFew, withinSizeLimit } from "../values/size-limit.ts";
 import { castSql, ifSql, unlessNull } from "../values/sql.ts";
 
 /** Spark's limit, which is the JVM's. */
@@ -106,6 +106,16 @@ function sequenceSql(args: readonly string[], call: SqlContext): string {
   return `list_filter(${all}, ${reached})`;
 }
 
+/** Whether it is a sequence of integers with no step of its own, and bounds that are cheap to repeat. */
+function countsUp(args: readonly Expr[]): boolean {
+  return args.length === 2 &&
+    args.every(({ kind, type }) => isIntegral(type) && (kind === "column" || kind === "literal"));
+}
+
+function isShortSql([start, stop]: readonly string[]): string {
+  return `${start} <= ${stop} AND CAST(${stop} AS DOUBLE) - ${start} < ${FEW_COPIES}`;
+}
+
 export const sequence = scalar({
   name: "sequence",
   signature: "sequence(start, stop[, step])",
@@ -119,5 +129,11 @@ export const sequence = scalar({
     return { kind: "call", name: "sequence", args, type: arrayOf(args[0].type), ...placeOf(site) };
   },
   expands: ([start, stop]) => !isFew(start) || !isFew(stop),
+  isSmallSql: (args, call) => countsUp(call.args) ? isShortSql(args) : undefined,
   sql: (args, call) => unlessNull(args, sequenceSql(args, call)),
+  fastPath(_, call) {
+    if (!countsUp(call.args)) return undefined;
+    const bounds = call.args.map(call.sqlOf);
+    return { when: isShortSql(bounds), sql: `generate_series(${bounds.join(", ")})` };
+  },
 });

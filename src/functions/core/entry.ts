@@ -88,6 +88,8 @@ export interface ScalarFunction extends Described {
   readonly costly?: true;
   /** Whether the result may be far larger than the arguments, as that of `sequence` may. */
   readonly expands?: (args: readonly Expr[]) => boolean;
+  /** For a call that `expands`, SQL for whether a row's result is small all the same. */
+  readonly isSmallSql?: (args: readonly string[], call: SqlContext) => string | undefined;
   /** Set when equal arguments may give different results. */
   readonly volatile?: true;
 }

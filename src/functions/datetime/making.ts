@@ -26,9 +26,10 @@ function dateSql([year, month, day]: readonly string[], maxYear: number): string
     THEN CASE WHEN ${day} BETWEEN 1 AND day(last_day(${first})) THEN ${first} + (${day} - 1) END END`;
 }
 
-export function microsSql(days: string, hours: string, minutes: string, seconds: string): string {
+/** `integer` is a type of DuckDB's that is wide enough for the result. */
+export function microsSql(days: string, hours: string, minutes: string, seconds: string, integer = "HUGEINT"): string {
   const wholeMinutes = `(CAST(${days} AS BIGINT) * 24 + ${hours}) * 60 + ${minutes}`;
-  return `CAST(${wholeMinutes} AS HUGEINT) * 60000000 + ${secondsToMicrosSql(seconds, SECONDS)}`;
+  return `CAST(${wholeMinutes} AS ${integer}) * 60000000 + ${secondsToMicrosSql(seconds, SECONDS)}`;
 }
 
 function timestampMaker(name: string, type: DataType): ScalarFunction {
@@ -51,7 +52,7 @@ function timestampMaker(name: string, type: DataType): ScalarFunction {
     sql(args, call) {
       const [hour, minute, second, zone] = args.slice(3);
       const time = `CASE WHEN ${hour} BETWEEN 0 AND 23 AND ${minute} BETWEEN 0 AND 59 AND ${second} BETWEEN 0 AND 60
-        THEN to_microseconds(CAST(${microsSql("0", hour, minute, second)} AS BIGINT)) END`;
+        THEN to_microseconds(${microsSql("0", hour, minute, second, "BIGINT")}) END`;
       let shown = `(${dateSql(args, MAX_TIMESTAMP_YEAR)} + ${time})`;
       if (!lenient) {
         const problem = "There is no time {}-{}-{} {}:{}:{}. Use try_make_timestamp to get null instead.";

@@ -10,7 +10,7 @@ import { typedLiteral } from "../casts/literals.ts";
 import { fieldAt } from "../operators/access.ts";
 import { ANY_TIMESTAMP, ANYTHING, constant, family, mismatch, optional } from "../core/parameters.ts";
 import { literalOf, valueOf } from "../values/literal.ts";
-import { structSql } from "../values/sql.ts";
+import { structSql, unlessNull } from "../values/sql.ts";
 
 const MOST_WINDOWS_PER_ROW = 100_000n;
 const DURATION = constant(ANYTHING);
@@ -95,6 +95,7 @@ export const timeWindowFunctions = [
       const micros = `epoch_us(${time})`;
       const latestStart = `${micros} - ((${micros} - ${offset}) % ${slide} + ${slide}) % ${slide}`;
       const span = (start: string) => structSql([start, `${start} + ${length}`].map((end) => `make_timestamp(${end})`));
+      if (length === slide) return unlessNull([time], `[${span(latestStart)}]`);
       return `list_transform(range(${latestStart}, ${micros} - ${length}, 0 - ${slide}), ${call.lambda(span)})`;
     },
   }),

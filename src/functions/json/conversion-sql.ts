@@ -13,7 +13,7 @@ import { javascript } from "../core/javascript.ts";
 import { once, type SqlContext } from "../core/sql-context.ts";
 import { ifSql, structSql } from "../values/sql.ts";
 import { readJson, writeJson } from "./document.ts";
-import { isStrictSql, PLAIN_NAME, plainJsonSql, repeatPatterns } from "./sql-checks.ts";
+import { isStrictSql, PLAIN_NAME, plainJsonSql, repeatPatterns, unquotedSql } from "./sql-checks.ts";
 
 /** DuckDB reads a fraction as a double, which holds 15 digits. */
 const LONG_NUMBER = String.raw`[\d.]{17}`;
@@ -102,7 +102,7 @@ class Conversion {
   #scalar(json: string, type: DataType): string {
     const { call, options } = this;
     const isString = `prefix(${json}, '"')`;
-    const withText = (read: (text: string) => string) => once(`json_extract_string(${json}, '$')`, call, read);
+    const withText = (read: (text: string) => string) => once(unquotedSql(json), call, read);
     const integer = (type: DataType) =>
       ifSql(`NOT contains(${json}, '.') AND NOT contains(${json}, 'e')`, tryCast(json, type));
     switch (type.kind) {

@@ -49,6 +49,12 @@ export function isWrittenAlikeSql(json: string): string {
 
 /** A string's own text, and any other value's JSON. */
 export function plainJsonSql(json: string, otherwise: string): string {
-  return `CASE WHEN prefix(${json}, '"') THEN json_extract_string(${json}, '$')
+  return `CASE WHEN prefix(${json}, '"') THEN ${unquotedSql(json)}
     WHEN ${isWrittenAlikeSql(json)} THEN CAST(${json} AS VARCHAR) ELSE ${otherwise} END`;
+}
+
+/** The text of a JSON string. Only one with an escape has to be parsed. */
+export function unquotedSql(json: string): string {
+  const text = `CAST(${json} AS VARCHAR)`;
+  return `CASE WHEN contains(${text}, '\\') THEN json_extract_string(${json}, '$') ELSE replace(${text}, '"', '') END`;
 }

@@ -101,14 +101,15 @@ function canFail(symbol: Operator, [a, b]: readonly Expr[]): boolean {
 
 function arithmeticSql(symbol: Operator, a: string, b: string, call: SqlContext, lenient: boolean): string {
   const value = resultSql(symbol, a, b, call, lenient);
-  if (!divides(symbol) || !mayBe(call.args[1], 0)) return value;
+  const checksDivisor = call.args[0].type.kind === "decimal" && (symbol === "/" || symbol === "div");
+  if (!divides(symbol) || !mayBe(call.args[1], 0) || checksDivisor) return value;
   const code = symbol === "%" || symbol === "pmod" ? "REMAINDER_BY_ZERO" : "DIVIDE_BY_ZERO";
   const message = `Division by zero in {} ${symbol} 0. Use \`${TRY_NAMES[symbol]}\` to get NULL instead.`;
   const failure = lenient ? "NULL" : call.fail(code, message, a);
   return `CASE WHEN ${b} <> 0 THEN ${value} WHEN ${b} = 0 AND ${a} IS NOT NULL THEN ${failure} END`;
 }
 
-/** The result, given that a divisor is not zero. */
+/** The result, given that a divisor is not zero. Only a quotient of decimals checks that by itself. */
 function resultSql(symbol: Operator, a: string, b: string, call: SqlContext, lenient: boolean): string {
   const [left, right] = call.args.map(({ type }) => type);
   if (left.kind === "decimal" && right.kind === "decimal") {

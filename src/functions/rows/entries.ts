@@ -33,9 +33,14 @@ function seedOf(written: Expr | undefined, site: CallSite): Expr {
   return literal(seed.value ?? 0, BIGINT);
 }
 
-/** The row's nth random 64-bit number. It depends only on the seed and the row's place, as a retry needs. */
-function bitsSql(seed: string, { partition, rowIndex }: RowContext, n: string): string {
-  return `hash(xor(hash(${rowIndex}), hash(concat_ws(':', ${seed}, ${partition}, ${n}))))`;
+/** What the nth random number of each row in a partition starts from. DuckDB computes it once. */
+function saltSql(seed: string, { partition }: RowContext, n: string): string {
+  return `hash(concat_ws(':', ${seed}, ${partition}, ${n}))`;
+}
+
+/** A random 64-bit number. It depends only on the seed and the row's place, as a retry needs. */
+function bitsSql(salt: string, { rowIndex }: RowContext): string {
+  return `hash(xor(hash(${rowIndex}), ${salt}))`;
 }
 
 /** Gives a partition's first `count` draws, at least, as Spark makes them: each partition adds its number to the seed. */
@@ -85,7 +90,7 @@ function random(
     rewrite: ([seed], site) => ({ kind: "call", name: entry.name, args: [seedOf(seed, site)], type }),
     fails: neverFails,
     sql([seed], { row, fallback }) {
-      const hashed = sql((n) => bitsSql(seed, row, `${n}`));
+      const hashed = sql((n) => bitsSql(saltSql(seed, row, `${n}`), row));
       if (!draw) return hashed;
       const drawn = fallback(draw, seed, `${row.partition}`, row.rowIndex);
       return ifSql(`${row.rowIndex} < ${ROWS_DRAWN_AS_SPARK}`, drawn, hashed);
@@ -97,11 +102,15 @@ function uniformSql(bits: string): string {
   return `(CAST(${bits} >> 11 AS DOUBLE) / ${2 ** 53})`;
 }
 
+/** The character at this place in `ALPHABET`, which is three runs of ASCII. */
+function letterSql(place: string): string {
+  return `chr(${place} + CASE WHEN ${place} < 10 THEN 48 WHEN ${place} < 36 THEN 87 ELSE 29 END)`;
+}
+
 function uuidSql(bits: (n: number) => string): string {
-  const hex = (n: number, digits: number) => `lower(lpad(hex(${bits(n)} >> ${64 - 4 * digits}), ${digits}, '0'))`;
-  const variant = `['8', '9', 'a', 'b'][CAST(${bits(5)} >> 62 AS INTEGER) + 1]`;
-  const groups = [hex(0, 8), hex(1, 4), `'4' || ${hex(2, 3)}`, `${variant} || ${hex(3, 3)}`, hex(4, 12)];
-  return `concat_ws('-', ${groups.join(", ")})`;
+  const digits = (n: number, count: number) => `${bits(n)} >> ${64 - 4 * count}`;
+  const parts = [digits(0, 8), digits(1, 4), digits(2, 3), `8 + (${bits(5)} >> 62)`, digits(3, 3), digits(4, 12)];
+  return `printf('%08x-%04x-4%03x-%x%03x-%012x', ${parts.map((part) => `CAST(${part} AS BIGINT)`).join(", ")})`;
 }
 
 export const rowFunctions = [
@@ -146,8 +155,9 @@ export const rowFunctions = [
       return { kind: "call", name: "randstr", args: [length, seedOf(seed, site)], type: STRING };
     },
     sql([length, seed], { row, lambda, fallback }) {
-      const letter = (n: string) => `'${ALPHABET}'[CAST(${bitsSql(seed, row, n)} % ${ALPHABET.length} AS INTEGER) + 1]`;
-      const hashed = `coalesce(array_to_string(list_transform(range(${length}), ${lambda(letter)}), ''), '')`;
+      const salts = `list_transform(range(${length}), ${lambda((n) => saltSql(seed, row, n))})`;
+      const letter = (salt: string) => letterSql(`CAST(${bitsSql(salt, row)} % ${ALPHABET.length} AS INTEGER)`);
+      const hashed = `coalesce(array_to_string(list_transform(${salts}, ${lambda(letter)}), ''), '')`;
       const drawn = fallback(sparkRandomText, length, seed, `${row.partition}`, row.rowIndex);
       return ifSql(`${row.rowIndex} < ${ROWS_DRAWN_AS_SPARK} // greatest(${length}, 1)`, drawn, hashed);
     },

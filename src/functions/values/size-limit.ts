@@ -16,7 +16,7 @@ export const ELEMENT_BYTES = 16;
 /** No batch of values this small can pass either limit. */
 const HARMLESS_BYTES = MAX_BATCH_BYTES / BATCH_ROWS;
 
-const FEW_COPIES = 100;
+export const FEW_COPIES = 100;
 
 const CODE = "COLLECTION_SIZE_LIMIT_EXCEEDED";
 

@@ -1,6 +1,7 @@
 /** The SQL of a generator, and how large arrays are kept from filling the memory. */
 
-import { canOutgrowArguments, scalarSql, sequenceTermsSql } from "../../functions/mod.ts";
+import { canOutgrowArguments, isSmallSql, scalarSql, sequenceTermsSql } from "../../functions/mod.ts";
+import { ifSql } from "../../functions/values/sql.ts";
 import { columnSql } from "../../duckdb/quote.ts";
 import { type Call, type Column, type Expr, someExpr } from "../../model/expr.ts";
 import type { Generate } from "../../model/nodes.ts";
@@ -50,14 +51,24 @@ function streamedSequenceSql(node: Generate, sequence: Call, source: string, row
 
 /**
  * The same `FROM` item, in batches of `row.batchRows` if one of `exprs` may build a large array from small values.
- * DuckDB has no setting for that. So each row is repeated until few fill a batch, and the repeats are dropped again.
+ * DuckDB has no setting for that. So each such row is repeated until few fill a batch, and the repeats are dropped again.
  * The list among the columns keeps DuckDB from joining the small batches up.
  */
-export function inSmallBatches(source: string, exprs: readonly Expr[], { batchRows }: Row): string {
+export function inSmallBatches(source: string, exprs: readonly Expr[], row: Row): string {
   const isArray = (expr: Expr) => containsType(expr.type, ({ kind }) => kind === "array");
   const mayBeLarge = (expr: Expr) => isArray(expr) && someExpr(expr, canOutgrowArguments);
   if (!exprs.some((expr) => someExpr(expr, mayBeLarge))) return source;
-  const copies = Array.from({ length: BATCH_ROWS / batchRows }, (_, copy) => copy === 0 ? "[0]" : "NULL");
-  return `(SELECT * FROM (SELECT *, unnest([${copies.join(", ")}]) AS first_copy FROM ${source})
+  const copies = Array.from({ length: BATCH_ROWS / row.batchRows }, (_, copy) => copy === 0 ? "[0]" : "NULL");
+  const repeats = ifSql(exprs.map((expr) => allSmallSql(expr, row)).join(" AND "), "[[0]]", `[${copies.join(", ")}]`);
+  return `(SELECT * FROM (SELECT *, unnest(${repeats}) AS first_copy FROM ${source})
     WHERE first_copy IS NOT NULL)`;
+}
+
+/** Whether no call in `expr` builds a large value for the row. */
+function allSmallSql(expr: Expr, row: Row): string {
+  if (!someExpr(expr, canOutgrowArguments)) return "true";
+  if (expr.kind === "cast") return allSmallSql(expr.arg, row);
+  if (expr.kind !== "call") return "false";
+  if (canOutgrowArguments(expr)) return isSmallSql(expr, row) ?? "false";
+  return expr.args.map((arg) => allSmallSql(arg, row)).join(" AND ");
 }

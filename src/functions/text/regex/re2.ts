@@ -20,16 +20,31 @@ const ANCHORS: Record<Anchor["at"], Re2> = {
   lineStart: { pattern: "\\A", exceptions: `${setPattern(LINE_ENDS)}|\\A\\z` },
   lineEnd: { pattern: "\\z", exceptions: setPattern(LINE_ENDS) },
   lastLineEnd: { pattern: "\\z", exceptions: `${setPattern(LINE_ENDS)}\\z` },
-  wordEdge: { pattern: "\\b", exceptions: setPattern(complement(spans("\0\x7f"))) },
-  notWordEdge: { pattern: "\\B", exceptions: setPattern(complement(spans("\0\x7f"))) },
+  wordEdge: { pattern: "\\b" },
+  notWordEdge: { pattern: "\\B" },
 };
 
 export function toRe2(root: RegexNode): Re2 | undefined {
   const nodes = nodesIn(root);
   if (!nodes.every(isExpressible) || unrolledSize(root, () => 1, Math.max) > MAX_UNROLLED) return undefined;
   if (unrolledSize(root, (set) => set.length, (a, b) => a + b) > MAX_RANGES) return undefined;
-  const exceptions = new Set(nodes.flatMap((node) => node.kind === "anchor" && ANCHORS[node.at].exceptions || []));
+  const exceptionsOf = (anchor: Anchor) =>
+    isWordEdge(anchor) ? wordEdgeExceptions(root) : ANCHORS[anchor.at].exceptions;
+  const exceptions = new Set(nodes.flatMap((node) => node.kind === "anchor" && exceptionsOf(node) || []));
   return { pattern: renderRegex(root, inRe2), ...(exceptions.size > 0 && { exceptions: [...exceptions].join("|") }) };
+}
+
+function isWordEdge({ at }: Anchor): boolean {
+  return at === "wordEdge" || at === "notWordEdge";
+}
+
+/** RE2's words are ASCII. If all that a pattern matches is ASCII too, only a match's two neighbours can mislead it. */
+function wordEdgeExceptions(root: RegexNode): string {
+  const other = setPattern(complement(spans("\0\x7f")));
+  const isAscii = nodesIn(root).every((node) => node.kind !== "set" || node.set.every(([, last]) => last < 0x80));
+  if (!isAscii || lengthRange(root)[0] === 0) return other;
+  const anywhere = `(?:${renderRegex(root, (node) => node.kind === "anchor" ? "(?:)" : inRe2(node))})`;
+  return `${other}${anywhere}|${anywhere}${other}`;
 }
 
 /** The one text that `node` matches, if it is no more than that. */

@@ -2,7 +2,7 @@
 
 import duckdb from "@duckdb/node-bindings";
 import type { PackedBytes, Value, Vector } from "../../../functions/core/javascript.ts";
-import { CELL_BYTES, decodeStrings, gatherStrings, plainBytes, splitBytes } from "./strings.ts";
+import { CELL_BYTES, decodeString, decodeStrings, gatherStrings, plainBytes, splitBytes } from "./strings.ts";
 
 const { Type } = duckdb;
 
@@ -85,6 +85,7 @@ export class InputVector implements Vector {
   }
 
   first(): Value {
+    if (this.#typeId === Type.VARCHAR && !this.isNull(0)) return decodeString(this.#cells(CELL_BYTES, 1));
     return new InputVector(this.vector, 1).values()[0];
   }
 
@@ -151,8 +152,8 @@ export class InputVector implements Vector {
     return Array.from({ length: this.count }, (_, row) => fields.map((field) => field[row]));
   }
 
-  #cells(width: number): Uint8Array {
-    return plainBytes(duckdb.vector_get_data(this.vector, this.count * width));
+  #cells(width: number, count = this.count): Uint8Array {
+    return plainBytes(duckdb.vector_get_data(this.vector, count * width));
   }
 
   get #isString(): boolean {

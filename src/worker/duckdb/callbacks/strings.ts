@@ -69,6 +69,13 @@ export function splitBytes({ data, offsets }: Strings): Uint8Array[] {
   return Array.from({ length: offsets.length - 1 }, (_, row) => data.subarray(offsets[row], offsets[row + 1]));
 }
 
+/** The text in one cell. */
+export function decodeString(cell: Uint8Array): string {
+  const length = viewOf(cell).getUint32(0, true);
+  if (length <= MAX_INLINE_BYTES) return decoder.decode(cell.subarray(4, 4 + length));
+  return decoder.decode(duckdb.get_data_from_pointer(cell.buffer as ArrayBuffer, cell.byteOffset + 8, length));
+}
+
 export function decodeStrings(packed: Strings): string[] {
   const { data, offsets } = packed;
   if (data.length > MAX_JOINED_LENGTH) return splitBytes(packed).map((bytes) => decoder.decode(bytes));
