@@ -16,5 +16,5 @@ ENV DENO_DIR=/tmp/deno DENO_NO_UPDATE_CHECK=1 PAVESA_HOST=0.0.0.0
 # By number, so that Kubernetes can tell that it is not root.
 USER 1993
 # tini is the base image's init, which reaps orphans and passes signals on.
-ENTRYPOINT ["/tini", "--", "deno", "run", "--allow-all", "--no-config", "--node-modules-dir=manual", "--unstable-no-legacy-abort", "--v8-flags=--heap-growing-percent=60,--initial-old-space-size=64", "/app/dist/main.js"]
+ENTRYPOINT ["/tini", "--", "deno", "run", "--allow-all", "--no-config", "--node-modules-dir=manual", "--unstable-no-legacy-abort", "--v8-flags=--heap-growing-percent=60,--initial-old-space-size=64,--min-semi-space-size=16", "/app/dist/main.js"]
 CMD ["worker"]

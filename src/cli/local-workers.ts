@@ -62,6 +62,7 @@ function planLocalWorkers(options: LocalWorkerOptions) {
     ["--slots", slots],
     ["--compute-slots", computeSlots],
     ["--memory", memory],
+    options.inputCache === undefined ? [] : ["--input-cache", options.inputCache],
     ["--threads", Math.max(1, Math.floor(cores / count))],
   ].flat().map(String);
   const workers = Array.from({ length: count }, () => new WorkerProcess(flags, token, memory));

@@ -23,7 +23,17 @@ Exit status: 0 done, 1 the job or a check failed, 2 the call or the pipeline was
   );
 
 const { url, format, quiet, workers, slots, memory, host, parentPipe, cacheSize, retention, taskTimeout } = OPTIONS;
-const ofOneJob = [OPTIONS.param, OPTIONS.timeZone, url, ...STORAGE_OPTIONS, OPTIONS.warehouse, workers, slots, memory];
+const ofOneJob = [
+  OPTIONS.param,
+  OPTIONS.timeZone,
+  url,
+  ...STORAGE_OPTIONS,
+  OPTIONS.warehouse,
+  workers,
+  slots,
+  memory,
+  OPTIONS.inputCache,
+];
 const ofCoordinator = [OPTIONS.warehouse, cacheSize, retention, taskTimeout];
 
 addOptions(program.command("run"), [format, quiet, ...ofOneJob])
@@ -53,6 +63,7 @@ const ofCluster = [
   workers,
   slots,
   memory,
+  OPTIONS.inputCache,
   ...ofCoordinator,
 ];
 
@@ -80,6 +91,7 @@ addOptions(program.command("worker"), [
   ...STORAGE_OPTIONS,
   slots,
   memory,
+  OPTIONS.inputCache,
   OPTIONS.threads,
   OPTIONS.computeSlots,
   OPTIONS.scratchDir,

@@ -7,6 +7,8 @@ import { slotsFor } from "./slots.ts";
 import { newScratchFolder } from "./scratch.ts";
 import { openStorage } from "./storage.ts";
 
+const INPUT_CACHE_SHARE_OF_MEMORY = 0.1;
+
 export interface WorkerSettings extends LocalWorkerOptions {
   readonly threads?: number;
   readonly computeSlots?: number;
@@ -19,7 +21,7 @@ export interface WorkerSettings extends LocalWorkerOptions {
 export async function openWorker(settings: WorkerSettings): Promise<Worker> {
   const { token, threads = availableParallelism(), memory = availableMemoryBytes() } = settings;
   const { slots, computeSlots } = slotsFor(settings, threads);
-  const storage = await openStorage(settings);
+  const storage = await openStorage(settings, settings.inputCache ?? memory * INPUT_CACHE_SHARE_OF_MEMORY);
   const scratchDir = settings.scratchDir ?? newScratchFolder();
   return new Worker({
     ...storage,

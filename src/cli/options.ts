@@ -16,6 +16,7 @@ export interface LocalWorkerOptions extends StorageOptions {
   readonly workers?: number;
   readonly slots?: number;
   readonly memory?: number;
+  readonly inputCache?: number;
 }
 
 export interface ListenOptions {
@@ -77,6 +78,11 @@ export const OPTIONS = {
     .env("PAVESA_SLOTS").argParser(integer(1, 10_000)),
   memory: new Option("--memory <size>", "memory for each worker, such as 2g (default: a share of the machine's)")
     .env("PAVESA_MEMORY").argParser(memory),
+  inputCache: new Option(
+    "--input-cache <size>",
+    "how much input from S3 a worker keeps (default: a tenth of its memory)",
+  )
+    .env("PAVESA_INPUT_CACHE").argParser(bytes),
   threads: new Option("--threads <count>", "cores to use (default: all)").argParser(integer(1, 1024)),
   cacheSize: new Option("--cache-size <size>", "the budget for cached datasets (default: 10g)")
     .env("PAVESA_CACHE_SIZE").argParser(bytes),
@@ -129,6 +135,7 @@ export function settingsFromVariables(): LocalWorkerOptions {
     ...STORAGE_OPTIONS,
     OPTIONS.slots,
     OPTIONS.memory,
+    OPTIONS.inputCache,
   ]);
   return command.parse([], { from: "user" }).opts<LocalWorkerOptions>();
 }

@@ -8,7 +8,7 @@ export interface Storage {
   readonly data: DataRoots;
 }
 
-export async function openStorage(options: StorageOptions): Promise<Storage> {
+export async function openStorage(options: StorageOptions, inputCacheBytes = 0): Promise<Storage> {
   for (const root of options.data.filter((root) => !isS3Url(root))) {
     const isFolder = await stat(root).then((found) => found.isDirectory(), () => false);
     if (!isFolder) throw new CommandError(`--data ${root}: there is no such folder.`);
@@ -20,5 +20,5 @@ export async function openStorage(options: StorageOptions): Promise<Storage> {
     ...(options.publicData ?? []).map((url) => ({ url, access: "unsigned" as const })),
     ...(options.requesterPaysData ?? []).map((url) => ({ url, access: "requesterPays" as const })),
   ];
-  return { store: await openStore(options.store), data: await openDataRoots(roots, options.store) };
+  return { store: await openStore(options.store), data: await openDataRoots(roots, options.store, inputCacheBytes) };
 }

@@ -9,9 +9,9 @@ export const DENO_FLAGS = [
   "--no-lock",
   "--node-modules-dir=manual",
   "--unstable-no-legacy-abort",
-  // By default V8 lets a busy process's heap grow to four times its live data before it collects. And while its
-  // limit for the heap is low, it collects all of it for every few dozen buffers of a megabyte that pass through.
-  "--v8-flags=--heap-growing-percent=60,--initial-old-space-size=64",
+  // By default V8 lets a busy process's heap grow to four times its live data before it collects. And it starts with
+  // a heap so small that it collects all of it again and again while large buffers pass through.
+  "--v8-flags=--heap-growing-percent=60,--initial-old-space-size=64,--min-semi-space-size=16",
   ...import.meta.url.endsWith(".ts") ? [] : ["--no-config"],
 ];
 

@@ -1,6 +1,7 @@
 import { posix, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { realPathOf } from "./folder.ts";
+import { InputCache } from "./input-cache.ts";
 import { isS3Url, keyBelow, parseS3Url } from "./keys.ts";
 import { canonicalUrl, openStore } from "./open.ts";
 import { type DataRoot, type DataRoots, type Location, StoreError } from "./store.ts";
@@ -8,7 +9,8 @@ import { type DataRoot, type DataRoots, type Location, StoreError } from "./stor
 /** The folders of Pavesa's own store, which hold other jobs' data. */
 const PRIVATE_FOLDERS = ["shuffle", "cache", "checkpoint", "results", "jobs", "blobs", "store-id"];
 
-export async function openDataRoots(given: readonly DataRoot[], storeUrl: string): Promise<DataRoots> {
+/** With `cacheBytes`, that much of what is read from S3 is kept in memory. */
+export async function openDataRoots(given: readonly DataRoot[], storeUrl: string, cacheBytes = 0): Promise<DataRoots> {
   const roots = await Promise.all(given.map(async (root) => {
     const { url, access } = typeof root === "string" ? { url: root, access: undefined } : root;
     return { url: await canonicalUrl(url), access };
@@ -23,7 +25,8 @@ export async function openDataRoots(given: readonly DataRoot[], storeUrl: string
   const isAllowed = (url: string) => !isPrivate(url) && urls.some((root) => keyBelow(root, url) !== undefined);
   // Where roots overlap, one with its own kind of access is found first.
   const inOrder = roots.toSorted((a, b) => Number(b.access !== undefined) - Number(a.access !== undefined));
-  const stores = await Promise.all(inOrder.map(({ url, access }) => openStore(url, isAllowed, access)));
+  const cache = cacheBytes >= 1 ? new InputCache(Math.floor(cacheBytes)) : undefined;
+  const stores = await Promise.all(inOrder.map(({ url, access }) => openStore(url, isAllowed, access, cache)));
 
   async function locate(path: string): Promise<Location> {
     const written = absolute(path, urls[0]);

@@ -75,9 +75,9 @@ async function overwrittenKeys(sink: SaveSink, destination: Location, moves: Pub
 
 /** While this runs, the folder has no `_SUCCESS`. No old file is deleted until every new one has arrived. */
 export async function publish(store: ObjectStore, publication: Publication): Promise<void> {
-  const { folder, displacedTo, moves, replaced } = publication;
+  const { folder, displacedTo, moves, replaced, hadMarker } = publication;
   try {
-    await withStoreRetry(() => store.delete([markerOf(folder)]));
+    if (hadMarker) await withStoreRetry(() => store.delete([markerOf(folder)]));
     if (displacedTo && await withStoreRetry(() => store.stat(folder))) {
       await moveOnce(store, { from: folder, to: displacedTo });
     }

@@ -5,6 +5,7 @@ import { createReadStream } from "node:fs";
 import { readFile, stat } from "node:fs/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { PathGuard } from "../folder.ts";
+import type { InputCache } from "../input-cache.ts";
 import { byKey, checkKey, parseS3Url } from "../keys.ts";
 import {
   type BucketAccess,
@@ -40,11 +41,16 @@ export class S3Store implements ObjectStore {
   readonly #bucket: string;
   readonly #prefix: string;
 
-  static async open(url: string, guard?: PathGuard, access?: BucketAccess): Promise<S3Store> {
-    return new S3Store(url, await BucketClient.open(parseS3Url(url).bucket, access), guard);
+  static async open(url: string, guard?: PathGuard, access?: BucketAccess, cache?: InputCache): Promise<S3Store> {
+    return new S3Store(url, await BucketClient.open(parseS3Url(url).bucket, access), guard, cache);
   }
 
-  private constructor(readonly url: string, private readonly client: BucketClient, private readonly guard?: PathGuard) {
+  private constructor(
+    readonly url: string,
+    private readonly client: BucketClient,
+    private readonly guard?: PathGuard,
+    private readonly cache?: InputCache,
+  ) {
     const { bucket, prefix } = parseS3Url(url);
     this.#sdk = client.sdk;
     this.#downloader = new Downloader(client);
@@ -101,10 +107,22 @@ export class S3Store implements ObjectStore {
   }
 
   async read(key: string, options: ReadOptions = {}): Promise<Uint8Array> {
+    if (this.cache) return joined(await Array.fromAsync(this.stream(key, options)));
     return joined((await Array.fromAsync(this.#blocks(key, options))).flat());
   }
 
   async *stream(key: string, options: ReadOptions = {}): AsyncIterable<Uint8Array> {
+    const { range, version } = options;
+    if (!this.cache || !range || !version) return yield* this.#download(key, options);
+    const { Bucket, Key } = this.#address(key);
+    yield* this.cache.stream(
+      `${version} ${Bucket}/${Key}`,
+      range,
+      (range) => this.#download(key, { ...options, range }),
+    );
+  }
+
+  async *#download(key: string, options: ReadOptions): AsyncIterable<Uint8Array> {
     for await (const packets of this.#blocks(key, options)) yield joined(packets);
   }
 

@@ -66,21 +66,23 @@ async function writeInOrder(select: string, task: Task, attempt: Attempt): Promi
 /** Calls `run` with a `COPY` of `select` to a new path, and the options that every frame has. */
 function copying<Result>(
   select: string,
-  { fragment, output, target }: Task,
+  task: Task,
   attempt: Attempt,
   run: (copy: string, format: string, path: string) => Promise<Result>,
 ): Promise<Result> {
-  // Compression pays for what is kept or crosses a network. A folder's shuffle is gone before it reaches the disk.
-  const isShortLived = output.kind === "exchange" && !output.isSavedNext &&
-    attempt.store.localPath(target) !== undefined;
-  // Version 2's delta encodings halve the bytes for free. Compressed frames may be copied into saved files, where
-  // other programs must be able to read them.
-  const encoding = isShortLived ? "COMPRESSION uncompressed, PARQUET_VERSION v2" : "COMPRESSION snappy";
-  const columns = outputOf(fragment).map(({ type }, index) => ({ sql: storedName(index), type }));
+  const columns = outputOf(task.fragment).map(({ type }, index) => ({ sql: storedName(index), type }));
   return keepingNegativeZeros(columns, ({ where, dictionaries }) => {
     const path = attempt.scratchPath("parquet");
-    const format = `FORMAT parquet, ${encoding},
+    const format = `FORMAT parquet, ${encodingOf(task, attempt)},
       DICTIONARY_SIZE_LIMIT ${dictionaries ? DICTIONARY_ENTRIES : 0}, WRITE_BLOOM_FILTER false`;
     return run(`COPY (SELECT * FROM (${select})${where}) TO ${stringSql(path)}`, format, path);
   });
+}
+
+function encodingOf({ output, target }: Task, { store }: Attempt): string {
+  // Snappy frames may be copied into saved files, where other programs must be able to read them.
+  if (output.kind !== "exchange" || output.isSavedNext) return "COMPRESSION snappy";
+  // Version 2's delta encodings halve the bytes for free. Compression pays only for what crosses a network.
+  const compression = store.localPath(target) === undefined ? "zstd, COMPRESSION_LEVEL 1" : "uncompressed";
+  return `COMPRESSION ${compression}, PARQUET_VERSION v2`;
 }
