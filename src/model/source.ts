@@ -104,8 +104,10 @@ export type Cuts =
 
 export interface RowGroup {
   readonly rows: number;
-  /** By field index; null where the file lacks the column. */
+  /** By field index; null where the file lacks the column. A job's plan leaves out those that its scan does not read. */
   readonly columns: readonly (ChunkStatistics | null)[];
+  /** The size of the columns that are left out. */
+  readonly otherBytes?: number;
 }
 
 export interface ChunkStatistics {

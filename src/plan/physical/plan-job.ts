@@ -9,6 +9,7 @@ import { transformUp } from "../../model/tree.ts";
 import { withoutExchange } from "./exchange.ts";
 import { planNode } from "./plan-node.ts";
 import { Planner } from "./planner.ts";
+import { trimStatistics } from "./trim-statistics.ts";
 import type { CachedLineage, JobPlan, StageOutputs } from "../../model/stage.ts";
 
 /** Of a partition. Encoding files is slow, so more than this is worth several tasks. */
@@ -25,7 +26,8 @@ export function planJob(
   { slots, cached }: Cluster,
 ): JobPlan {
   // A stage's origin is a node's position in the tree, so no node object may occur twice.
-  const query = { ...optimized, plan: transformUp(optimized.plan, (node): Plan => ({ ...node })) };
+  const copyOf = (node: Plan): Plan => node.kind === "scan" ? trimStatistics(node) : { ...node };
+  const query = { ...optimized, plan: transformUp(optimized.plan, copyOf) };
   const empty: JobPlan = { query, config, slots: Math.max(slots, 1), stages: [], adaptations: [] };
   return query.sink.kind === "unpersist" ? empty : buildStages(new Planner(empty, new Map(), cached));
 }

@@ -144,9 +144,10 @@ function piecesOf(scan: Scan, source: SourceFile): Piece[] {
     end += group.rows;
     if (group.rows === 0 || !mayMatch(scan, source, group)) return [];
     // A row takes work even when it is compressed to nearly nothing.
-    const weigh = (chunks: RowGroup["columns"]) => Math.max(sumOf(chunks, (chunk) => chunk?.bytes ?? 0), group.rows);
+    const weigh = (chunks: RowGroup["columns"], otherBytes = 0) =>
+      Math.max(sumOf(chunks, (chunk) => chunk?.bytes ?? 0) + otherBytes, group.rows);
     const read = scan.columns.map(({ value }) => group.columns[value]);
-    return [{ split: { file, start, end }, bytes: weigh(group.columns), readBytes: weigh(read) }];
+    return [{ split: { file, start, end }, bytes: weigh(group.columns, group.otherBytes), readBytes: weigh(read) }];
   });
 }
 
