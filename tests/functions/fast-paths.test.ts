@@ -8,9 +8,11 @@ import type { Value } from "../../src/functions/core/javascript.ts";
 import { callScalar } from "../../src/functions/mod.ts";
 import { MAX_COMPARED_CONSTANTS } from "../../src/functions/operators/in-list.ts";
 import { masked } from "../../src/functions/text/characters.ts";
+import { pictureOf, readByPicture, writeByPicture } from "../../src/functions/text/formatting/number-picture.ts";
 import { initcap } from "../../src/functions/text/letter-case.ts";
 import { soundex } from "../../src/functions/text/similarity.ts";
 import { decodeForm, urlPart } from "../../src/functions/text/urls/parse.ts";
+import { formatExact } from "../../src/functions/values/decimal.ts";
 import { hashValues, MURMUR3, XXHASH64 } from "../../src/functions/values/hashes.ts";
 import { literalOf } from "../../src/functions/values/literal.ts";
 import { type Expr, literal } from "../../src/model/expr.ts";
@@ -140,6 +142,29 @@ test("format_string with a constant format", () => {
     );
     assert.deepEqual(fast, exact);
   });
+});
+
+test("to_char and to_number with a plain picture", () => {
+  const pictures = ["99,999.99", "9,999,999.999", "9999.9", "$9,99.9", "999", "09,999.99", "S999.99", "9.9999999999"];
+  const amounts = fc.oneof(fc.bigInt(-2000n, 2000n), fc.bigInt(-(10n ** 9n), 10n ** 9n), fc.constant(9_999_999n));
+  const texts = joined(["1", "23", "456", ",", ",789", ",00", ".", ".5", "$", " ", "-", "٣"], 4);
+  return check(
+    fc.tuple(fc.constantFrom(...pictures), fc.nat(3), batchOf(amounts), batchOf(texts)),
+    80,
+    async (drawn) => {
+      const [[format, scale, amounts, texts], picture] = [drawn, pictureOf(drawn[0])];
+      const columns = columnsOf(types.decimal(12, scale));
+      const rows = amounts.map((digits) => [literalOf(digits, columns[0].type).value]);
+      assert.deepEqual(
+        await evaluate(callScalar("to_char", [...columns, text(format)]), columns, rows),
+        amounts.map((digits) => digits === null ? null : writeByPicture({ digits, scale }, picture)),
+      );
+      await assertGives("try_to_number", texts, (text) => {
+        const digits = readByPicture(text, picture);
+        return digits === undefined ? null : formatExact({ digits, scale: picture.scale });
+      }, text(format));
+    },
+  );
 });
 
 const anyColumn = fc.oneof(

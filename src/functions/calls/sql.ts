@@ -21,7 +21,7 @@ import { constantOf } from "../core/fold.ts";
 import { orderKeySql } from "../operators/ordering.ts";
 import { callbackSql, failSql, type RowContext, type SqlContext, timeSlicedSql } from "../core/sql-context.ts";
 import { valueOf } from "../values/literal.ts";
-import { castSql, ifSql, literalSql, volatileSql } from "../values/sql.ts";
+import { castSql, ifSql, literalSql, unlessNull, volatileSql } from "../values/sql.ts";
 
 /** Binding a value to a name costs about as much per row as evaluating this many characters of SQL twice. */
 const MAX_REPEATED_SQL_LENGTH = 160;
@@ -168,7 +168,12 @@ export function contextOf(
     row: scope.row,
     fail: (code, message, ...values) => failSql(code, path, message, values),
     js: (callback, ...values) => timeSlicedSql(callback, path, values),
-    fallback: (callback, ...values) => callbackSql(callback, path, values),
+    fallback(callback, ...values) {
+      // A null often ends up here, and one in a batch would cost all of its rows a call.
+      const skipsNull = "run" in callback && values[0].length <= MAX_REPEATED_SQL_LENGTH;
+      const sql = callbackSql(callback, path, values);
+      return skipsNull ? `(${unlessNull([values[0]], sql)})` : sql;
+    },
     canFail,
     sqlOf: (expr) => render(expr, scope),
     cast: (value, from, to, options) =>

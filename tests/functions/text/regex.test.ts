@@ -5,10 +5,11 @@ import { literal } from "../../../src/model/expr.ts";
 import { callScalar, scalarSql } from "../../../src/functions/mod.ts";
 import { matcherFor, matchesOf } from "../../../src/functions/text/regex/evaluate.ts";
 import { groupText, type Match } from "../../../src/functions/text/regex/matcher.ts";
+import { toRe2 } from "../../../src/functions/text/regex/re2.ts";
 import { toNative } from "../../../src/functions/text/regex/native.ts";
-import { INT, STRING } from "../../../src/model/types.ts";
+import { BOOLEAN, INT, STRING } from "../../../src/model/types.ts";
 import { assertSameBothWays } from "../both-ways.ts";
-import { columnsOf, evaluate, ROW } from "../duckdb.ts";
+import { columnsOf, evaluate, ROW, valuesOf } from "../duckdb.ts";
 
 const characters = fc.constantFrom(..."aab  ,1Aé😀\n\r\t");
 const texts = fc.array(fc.string({ unit: characters, maxLength: 8 }), { minLength: 12, maxLength: 12 });
@@ -70,6 +71,21 @@ test("DuckDB's engine and the exact matcher agree", async () => {
     await assertSameBothWays("regexp_replace", input, pattern, literal(`<$${group.value}\\\\>`, STRING));
   });
   await fc.assert(property, { seed: 1, numRuns: 60 });
+});
+
+test("a word's edge beside an accent is Java's, and DuckDB keeps the rows whose accents are elsewhere", async () => {
+  const values = fc.array(fc.string({ unit: fc.constantFrom(..."aab  é\u0301€,"), maxLength: 7 }), { minLength: 60 });
+  const patterns = fc.constantFrom("\\ba\\b", "\\Ba+", "a \\bb?", "\\b(a|,)\\B", "^a\\b|\\bb$", "\\b\\w+\\b");
+  const property = fc.asyncProperty(patterns, values, async (pattern, values) => {
+    await assertSameBothWays("rlike", { type: STRING, values }, pattern);
+    await assertSameBothWays("regexp_extract_all", { type: STRING, values }, pattern, literal(0, INT));
+    await assertSameBothWays("regexp_replace", { type: STRING, values }, pattern, literal("<$0>", STRING));
+  });
+  await fc.assert(property, { seed: 1, numRuns: 30 });
+  const { exceptions } = toRe2(matcherFor("\\bpaid\\b").regex.root)!;
+  const isException = (text: string) =>
+    valuesOf(`SELECT regexp_matches('${text}', '${exceptions}') AS v`, BOOLEAN).then(([found]) => found);
+  assert.deepEqual([await isException("josé paid 3 €"), await isException("épaid")], [false, true]);
 });
 
 test("a split with a limit, or at runs of spaces, is the same on the fast way", async () => {

@@ -4,18 +4,21 @@ import { stringSql } from "../../../duckdb/quote.ts";
 import { PipelineError } from "../../../model/errors.ts";
 import { type Expr, literal } from "../../../model/expr.ts";
 import { type DataType, decimal, INT, isNumeric, STRING } from "../../../model/types.ts";
+import { orElse } from "../../casts/fallback.ts";
 import { asDecimal, DECIMAL_FOR, isDatetime } from "../../core/coercion.ts";
 import { type Argument, type CallSite, checking, scalar, type ScalarFunction } from "../../core/entry.ts";
 import { knownNumber, knownText } from "../../core/fold.ts";
-import { javascript, type Value } from "../../core/javascript.ts";
+import { type Callback, javascript, type Value } from "../../core/javascript.ts";
 import { ANYTHING, constant, exactly, oneOf, only, type Parameter, repeated, typeOf } from "../../core/parameters.ts";
 import { memoize } from "../../core/memoize.ts";
+import type { SqlContext } from "../../core/sql-context.ts";
 import { formatExact } from "../../values/decimal.ts";
 import { type Numeric, scaleOf } from "../../values/digits.ts";
 import { structSql } from "../../values/sql.ts";
 import { formatNumbers, formatStrings } from "./batches.ts";
 import { decimalFormat, formatDecimal, withDecimals } from "./decimal-format.ts";
-import { pictureOf, readByPicture, writeByPicture } from "./number-picture.ts";
+import { type Picture, pictureOf, readByPicture, writeByPicture } from "./number-picture.ts";
+import { readByPictureSql, writeByPictureSql } from "./picture-sql.ts";
 import { fillTemplate, parseTemplate } from "./printf.ts";
 
 const formatNumber = javascript(
@@ -62,6 +65,18 @@ function typesOf(values: readonly Expr[]): DataType[] {
   return values.map(({ type }) => type);
 }
 
+/** What `native` makes of the call's constant picture, if anything, and the callback for all other rows. */
+function byPictureSql(
+  call: SqlContext,
+  native: (picture: Picture) => string | undefined,
+  exact: Callback,
+  ...args: string[]
+): string {
+  const format = knownText(call.args[1]);
+  const sql = format === undefined ? undefined : native(pictureOf(format));
+  return sql === undefined ? call.js(exact, ...args) : orElse(sql, call.fallback(exact, ...args));
+}
+
 function numberReader(name: "to_number" | "try_to_number", summary: string): ScalarFunction {
   return scalar({
     name,
@@ -72,7 +87,14 @@ function numberReader(name: "to_number" | "try_to_number", summary: string): Sca
       const { precision, scale } = pictureOf(knownText(format) ?? "9".repeat(10));
       return decimal(precision, scale);
     },
-    sql: (args, call) => call.js(toNumber, ...args, String(name === "try_to_number")),
+    sql: (args, call) =>
+      byPictureSql(
+        call,
+        (picture) => readByPictureSql(args[0], picture),
+        toNumber,
+        ...args,
+        String(name === "try_to_number"),
+      ),
   });
 }
 
@@ -129,7 +151,17 @@ export const formattingFunctions = [
       return value.type.kind === "binary" ? bytesAsText(value, format, site) : undefined;
     },
     gives: checking(STRING, ([, format]) => pictureOf(knownText(format) ?? "9")),
-    sql: ([value, format], call) => call.js(toChar, value, String(scaleOf(call.args[0].type)), format),
+    sql: ([value, format], call) => {
+      const type = asDecimal(call.args[0].type);
+      return byPictureSql(
+        call,
+        (picture) => writeByPictureSql(value, type, picture),
+        toChar,
+        value,
+        `${type.scale}`,
+        format,
+      );
+    },
   }),
   numberReader("to_number", "Reads a decimal by a format such as `$9,999.99`, with `S`, `MI` or `PR` for a sign."),
   numberReader("try_to_number", "`to_number`, with null for a text that does not fit."),
