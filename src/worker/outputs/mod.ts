@@ -8,6 +8,7 @@ import type { FilesOutput, SampleOutput, StagedFile, StageOutput, TaskOutput } f
 import type { Task } from "../../model/task.ts";
 import { outputOf } from "../../model/tree.ts";
 import type { Attempt } from "../attempt.ts";
+import { carriedTexts } from "../render/dictionaries.ts";
 import type { FragmentRenderer } from "../render/fragment.ts";
 import type { OrderNeed } from "../render/order.ts";
 import { numbered, ROW_INDEX, rowIn } from "../render/relation.ts";
@@ -29,7 +30,7 @@ export async function produceOutput(task: Task, renderer: FragmentRenderer, atte
   if (output.kind === "exchange" && output.level?.phase === "merge" && fragment.kind === "segmentScan") {
     return await mergeRun(fragment, output, task, attempt);
   }
-  const select = await renderer.render(fragment, task.partition, orderNeededBy(output));
+  const select = await renderer.render(fragment, task.partition, orderNeededBy(output), carriedTexts(fragment, output));
   switch (output.kind) {
     case "exchange":
       if (output.partitioning.buckets === 1) return await writePartition(select, task, attempt);

@@ -11,6 +11,7 @@ import { childrenOf, nodesOf, outputOf } from "../../model/tree.ts";
 import type { Attempt } from "../attempt.ts";
 import { fetchSegments, segmentsSql, storedFilesSql } from "../shuffle/read.ts";
 import { limitsReachedByFilters, materialized } from "./barriers.ts";
+import { type CarriedTexts, withDictionaries } from "./dictionaries.ts";
 import { joinSql } from "./join.ts";
 import { rangeSql, tableSql } from "./literal-sources.ts";
 import { operatorSql, unorderedExpandSql } from "./operators.ts";
@@ -42,12 +43,22 @@ export class FragmentRenderer {
   /** With more `subpartitions` than one, an operator that has keys runs on a share of them at a time. */
   constructor(private readonly attempt: Attempt, private readonly subpartitions: number) {}
 
-  async render(fragment: Plan, partition: number, need: OrderNeed): Promise<string> {
+  async render(fragment: Plan, partition: number, need: OrderNeed, texts?: CarriedTexts): Promise<string> {
     this.#readAsOneSource = nodesReadAsOneSource(fragment, need);
     // These need only the network, so they are fetched together, and before the attempt takes a compute slot.
     const leaves = nodesOf(fragment).filter((node) => node.kind === "segmentScan" || node.kind === "splitScan");
     const plain = leaves.filter((leaf) => leaf.kind === "segmentScan" || leaf.source.format === "parquet");
     await mapInParallel(plain, (leaf) => this.#leaf(leaf, partition), LEAVES_AT_ONCE);
+    if (texts) {
+      const renderOn = (leaf: string) => {
+        this.#leaves.set(texts.leaf, leaf);
+        return this.#render(fragment, partition);
+      };
+      this.#leaves.set(
+        texts.leaf,
+        await withDictionaries(this.#leaves.get(texts.leaf)!, texts, renderOn, this.attempt),
+      );
+    }
     return await this.#inOrder(fragment, partition, need);
   }
 
