@@ -7,7 +7,7 @@ import { agree, type Engine, type Rows, type Run } from "./engine.ts";
 import { checkSaved } from "./peers.ts";
 import { report, type Times } from "./report.ts";
 import type { SlowStore } from "./s3.ts";
-import { OUTPUT, type Workload } from "./workloads.ts";
+import { OUTPUT, type Workload, WORKLOADS } from "./workloads.ts";
 
 export interface Settings {
   /** Where the data is, and where saves go. */
@@ -40,7 +40,7 @@ export class Comparison {
   }
 
   print(): void {
-    console.log([report(this.#times), ...this.notes].join("\n"));
+    console.log([report(this.#times, WORKLOADS.map(({ name }) => name)), ...this.notes].join("\n"));
   }
 
   async #measureOne(engine: Engine, workload: Workload): Promise<void> {

@@ -19,6 +19,7 @@ const flags = new Command("npx -y deno@2 task bench")
   .option("--memory <size>", "the limit for each of Pavesa's workers")
   .option("--s3", "keep the data, and Pavesa's store, on a local S3 server with a cloud's latency")
   .option("--distributed", "also time a wide shuffle, and the sort and TPC-H with 4 partitions forced")
+  .option("--input-cache <size>", "how much input from S3 each of Pavesa's workers keeps")
   .option("--each", "list the TPC-H queries one by one")
   .parse(process.argv.slice(2), { from: "user" })
   .opts<
@@ -29,6 +30,7 @@ const flags = new Command("npx -y deno@2 task bench")
       only?: string;
       peers: string;
       memory?: string;
+      inputCache?: string;
       s3?: true;
       distributed?: true;
       each?: true;
@@ -50,7 +52,13 @@ const slowStore = flags.s3 && await (await import("./s3.ts")).putOnSlowStore(fol
 const [data, env] = [slowStore?.data ?? folder, slowStore?.proxy.env];
 const comparison = new Comparison({ folder, slowStore, ...flags });
 
-const pavesa = await startPavesa({ data, store: slowStore?.store, env, memory: flags.memory });
+const pavesa = await startPavesa({
+  data,
+  store: slowStore?.store,
+  env,
+  memory: flags.memory,
+  inputCache: flags.inputCache,
+});
 if (isChosen("warm trivial job")) comparison.record("warm trivial job", "Pavesa", await warmJobSeconds(pavesa));
 await comparison.measure(pavesa, [...workloads, ...distributed], () => {
   if (process.platform !== "linux") return;

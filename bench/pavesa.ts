@@ -10,6 +10,7 @@ export interface PavesaOptions {
   readonly data: string;
   readonly store?: string;
   readonly memory?: string;
+  readonly inputCache?: string;
   readonly env?: Record<string, string>;
 }
 
@@ -22,17 +23,11 @@ export interface Pavesa extends Engine {
   peakBytes(): { coordinator: number; worker: number };
 }
 
-export async function startPavesa({ data, store = temporaryFolder(), memory, env }: PavesaOptions): Promise<Pavesa> {
-  const flags = [
-    "--port",
-    "0",
-    "--parent-pipe",
-    "--data",
-    data,
-    "--store",
-    store,
-    ...memory ? ["--memory", memory] : [],
-  ];
+export async function startPavesa(options: PavesaOptions): Promise<Pavesa> {
+  const { data, store = temporaryFolder(), memory, inputCache, env } = options;
+  const flags = ["--port", "0", "--parent-pipe", "--data", data, "--store", store];
+  if (memory) flags.push("--memory", memory);
+  if (inputCache) flags.push("--input-cache", inputCache);
   const server = spawnPavesa(["serve", ...flags], { env });
   server.stderr!.on("data", (text) => console.error(String(text)));
   const { url } = JSON.parse(String(await once(server.stdout!, "data")));

@@ -1,12 +1,10 @@
-import { WORKLOADS } from "./workloads.ts";
-
 /** Seconds by workload, then by engine. */
 export type Times = Map<string, Map<string, number>>;
 
 const PEERS = ["Spark", "Sail", "DuckDB"];
 
-/** A Markdown table. A ratio above 1 means that Pavesa is the faster. */
-export function report(times: Times): string {
+/** A Markdown table. A ratio above 1 means that Pavesa is the faster. `averaged` are the rows of the geometric means. */
+export function report(times: Times, averaged: readonly string[]): string {
   const columns = [...new Set([...times.values()].flatMap((cells) => [...cells.keys()]))];
   const peers = PEERS.filter((peer) => columns.includes(peer));
   const ratio = (row: string, peer: string) =>
@@ -21,7 +19,7 @@ export function report(times: Times): string {
   const widths = header.map((_, index) => Math.max(...[header, ...rows].map((row) => row[index].length)));
   const line = (cells: string[]) => `| ${cells.map((cell, index) => cell.padEnd(widths[index])).join(" | ")} |`;
   const means = peers.flatMap((peer) => {
-    const ratios = WORKLOADS.map(({ name }) => ratio(name, peer)).filter((value) => !Number.isNaN(value));
+    const ratios = averaged.map((name) => ratio(name, peer)).filter((value) => !Number.isNaN(value));
     const mean = Math.exp(ratios.reduce((total, value) => total + Math.log(value), 0) / ratios.length);
     return ratios.length > 1 ? [`${peer} ÷ Pavesa, geometric mean of ${ratios.length} workloads: ${shown(mean)}`] : [];
   });

@@ -13,10 +13,10 @@ import { ETL_QUERIES } from "./calls.ts";
 import { makeOrders, TABLE } from "./data.ts";
 import { QUERY_NAMES, queryNamed } from "./queries.ts";
 
-/** Their answers depend on chance, the clock, the partitions or the order of the rows, or are estimates in Spark. */
+/** Their answers depend on chance, the machine, the partitions or the order of the rows, or are estimates in Spark. */
 const UNREPEATABLE = new Set(
   ("rand randn uuid uniform randstr spark_partition_id monotonically_increasing_id current_timestamp localtimestamp " +
-    "first last any_value listagg mode percentile_approx").split(" "),
+    "current_timezone first last any_value listagg mode percentile_approx").split(" "),
 );
 
 const flags = new Command("npx -y deno@2 task bench:functions")
@@ -53,7 +53,7 @@ for (const [peer, name] of [["spark", "Spark"], ["sail", "Sail"]] as const) {
 const isEtl = ([name]: [string, unknown]) => Object.hasOwn(ETL_QUERIES, name);
 const calls = [...times].filter((row) => !isEtl(row)).sort(([, a], [, b]) => slowness(b) - slowness(a));
 console.log(`Seconds for ${flags.rows} rows. The everyday queries, then the worst of ${calls.length} calls.\n`);
-console.log(report(new Map([...[...times].filter(isEtl), ...calls.slice(0, flags.worst)])));
+console.log(report(new Map([...[...times].filter(isEtl), ...calls.slice(0, flags.worst)]), Object.keys(ETL_QUERIES)));
 const compared = calls.filter(([, cells]) => cells.has("Spark"));
 const slower = compared.filter(([, cells]) => slowness(cells) > 1);
 console.log([`${slower.length} of ${compared.length} calls are slower than in Spark.`, ...notes].join("\n"));

@@ -30,6 +30,7 @@ export async function queryNamed(name: string, typeOf: TypeFinder): Promise<stri
 /** A plain `count(v)` would let an engine skip a call that it knows is never null. */
 function summaryOf(type: string): string {
   if (/^(array|map)/.test(type)) return "sum(size(v))";
+  if (type === "float") return "double(max(v))";
   if (type === "binary") return "sum(length(v))";
   if (type.startsWith("timestamp")) return "string(max(v))";
   return type === "boolean" ? "count_if(v)" : "max(v)";
