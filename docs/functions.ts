@@ -104,20 +104,25 @@ before they build it, and fail with \`COLLECTION_SIZE_LIMIT_EXCEEDED\` beyond th
 ## Speed
 
 Most calls run in DuckDB. \`explain\` marks a call with \`[JavaScript]\` when ordinary rows go to JavaScript, which is one
-thread in each worker. To save time, hashes, number formats, URLs, \`initcap\`, long \`IN\` lists and wide decimal
-division work on whole batches of bytes, and most others compute a repeated value once. A cancelled task stops
-between two rows of such a call. Even so, hashes are [slower than Spark's](performance.md#functions).
+thread in each worker. To save time, hashes, number formats, URLs, \`initcap\`, long \`IN\` lists and the division of
+decimals work on whole batches of bytes, some in WebAssembly. Most others compute a repeated value once, and a cancelled
+task stops between two rows of such a call.
 
-These take several times as long as most calls, and some are slower than in Spark:
+These are slower than in Spark. [Performance](performance.md#functions) has the figures.
 
 | calls | why |
 | --- | --- |
-| \`aes_encrypt\`, \`aes_decrypt\`; \`sha2\` of 224, 384 or 512 bits; \`hmac\` with those or a key from a column | one call of the runtime's cryptography for each row |
-| a regular expression that has atomic or possessive parts, or that could backtrack for long on the text | Pavesa's own matcher, which can be stopped |
-| \`hash\` and \`xxhash64\` of an array, a struct or a decimal of over 18 digits | a JavaScript value for each element |
-| \`to_char\`, \`to_number\` and \`conv\`; \`format_number\` with a pattern; \`format_string\` with \`%e\`, \`%g\` or \`%x\` | exact arithmetic, one row at a time |
-| functions that build a map, such as \`map_concat\`, \`transform_keys\` and \`str_to_map\` | every map's keys are checked for repeats |
-| \`array_sort\` with a comparator; \`shuffle\`, \`randstr\` and \`uuid\` | work for every pair of elements; several hashes for each row |
+| \`hash\`, \`xxhash64\`, \`crc32\` and \`sha2\`; \`/\` of decimals; \`soundex\`, \`reverse\`, \`luhn_check\` | each batch is copied out of DuckDB and back, and SHA-256 cannot use the processor's instructions for it |
+| \`aes_encrypt\`, \`aes_decrypt\`; \`hmac\`; \`sha2\` of 224, 384 or 512 bits | one call of the runtime's cryptography for each row |
+| \`hash\` and \`xxhash64\` of an array, a struct or a decimal of over 18 digits; the \`vector_\` and \`bitmap_\` functions | a JavaScript value for each element |
+| \`conv\`, Base32 and \`jaro_winkler_similarity\`; \`to_char\` and \`to_number\` with signs or zeros in the format | exact arithmetic, one row at a time |
+| functions that build a map, such as \`map\`, \`map_concat\`, \`transform_values\` and \`str_to_map\` | DuckDB checks every map's keys for repeats, at about a microsecond a map |
+| \`array_append\`, \`array_insert\`, \`array_repeat\`, \`sequence\`, and the set operations on arrays | DuckDB builds lists slowly |
+| \`array_sort\` with a comparator; \`shuffle\` and \`randstr\` | work for every pair of elements; several hashes for each row |
+| \`unhex\`, \`to_binary\`, \`url_encode\`, \`locate\` with a start; \`session_window\` | several passes, to get Spark's answer from DuckDB's functions |
+
+A regular expression that has atomic or possessive parts, or that could backtrack for long on the text, goes to Pavesa's
+own matcher. That can be stopped, and is several times as slow as the others.
 
 \`npx -y deno@2 task bench:functions\` times a typical call of every function beside Spark, and lists the worst.
 
