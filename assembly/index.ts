@@ -6,6 +6,7 @@
 export { readCells } from "./cells";
 export { splitRecords } from "./csv";
 export { multiplyOrDivide } from "./decimals";
+export { initcapRows } from "./letter-case";
 export { indexOfByte } from "./search";
 export { sha256InHex } from "./sha256";
 export { xxHash64Rows } from "./xxhash64";

@@ -33,7 +33,7 @@ const ROWS = memory.data(LANES * 4, 4);
 const DONE = memory.data(LANES * 4, 4);
 
 /** Writes 64 hexadecimal digits for each row. A lane that has finished its row takes the next. */
-export function sha256InHex(data: usize, offsets: usize, rowCount: i32, digests: usize): void {
+export function sha256InHex(data: usize, starts: usize, ends: usize, rowCount: i32, digests: usize): void {
   let nextRow = 0;
   for (let lane: u32 = 0; lane < LANES; lane++) startLane(lane, nextRow < rowCount ? nextRow++ : -1);
   for (let finished = 0; finished < rowCount;) {
@@ -41,8 +41,8 @@ export function sha256InHex(data: usize, offsets: usize, rowCount: i32, digests:
     for (let lane: u32 = 0; lane < LANES; lane++) {
       const row = load<i32>(ROWS + 4 * lane);
       if (row < 0) continue;
-      const start = load<u32>(offsets + 4 * row);
-      if (loadBlock(lane, data + start, load<u32>(offsets + 4 * row, 4) - start)) finishingLanes |= 1 << lane;
+      const start = load<u32>(starts + 4 * row);
+      if (loadBlock(lane, data + start, load<u32>(ends + 4 * row) - start)) finishingLanes |= 1 << lane;
     }
     compress();
     for (let lane: u32 = 0; lane < LANES; lane++) {

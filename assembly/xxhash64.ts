@@ -7,11 +7,18 @@ const PRIME_4: u64 = 0x85ebca77c2b2ae63;
 const PRIME_5: u64 = 0x27d4eb2f165667c5;
 
 /** Each row that is not null has its seed in `hashes`, and gets its hash there. */
-export function xxHash64Rows(data: usize, offsets: usize, nulls: usize, rowCount: u32, hashes: usize): void {
+export function xxHash64Rows(
+  data: usize,
+  starts: usize,
+  ends: usize,
+  nulls: usize,
+  rowCount: u32,
+  hashes: usize,
+): void {
   for (let row: u32 = 0; row < rowCount; row++) {
     if (load<u8>(nulls + row)) continue;
-    const start = data + load<u32>(offsets + 4 * row);
-    const end = data + load<u32>(offsets + 4 * row, 4);
+    const start = data + load<u32>(starts + 4 * row);
+    const end = data + load<u32>(ends + 4 * row);
     store<u64>(hashes + 8 * row, xxHash64(start, end, load<u64>(hashes + 8 * row)));
   }
 }

@@ -9,12 +9,22 @@ interface Output {
 }
 
 type Input = ArrayBufferView;
+type Rows = [data: Input, starts: Input, ends: Input];
 
 /** The exports of `assembly/index.ts`, which describes them. An array stands for its address. */
 interface Exports {
   indexOfByte: [bytes: Input, length: number, byte: number];
-  xxHash64Rows: [data: Input, offsets: Input, nulls: Input, rowCount: number, hashes: Output];
-  sha256InHex: [data: Input, offsets: Input, rowCount: number, digests: Output];
+  xxHash64Rows: [...rows: Rows, nulls: Input, rowCount: number, hashes: Output];
+  sha256InHex: [...rows: Rows, rowCount: number, digests: Output];
+  initcapRows: [
+    ...rows: Rows,
+    rowCount: number,
+    lower: Input,
+    title: Input,
+    texts: Output,
+    offsets: Output,
+    unusual: Output,
+  ];
   multiplyOrDivide: [
     operation: number,
     ...a: [cells: Input, width: number],

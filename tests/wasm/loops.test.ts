@@ -12,7 +12,7 @@ import { callWasm, naturalOf } from "../../src/wasm/mod.ts";
 function packed(rows: Uint8Array[]) {
   const offsets = new Uint32Array(rows.length + 1);
   rows.forEach((row, at) => offsets[at + 1] = offsets[at] + row.length);
-  return [Buffer.concat(rows), offsets] as const;
+  return [Buffer.concat(rows), offsets.subarray(0, -1), offsets.subarray(1)] as const;
 }
 
 const bytesOfLength = (length: number) => Uint8Array.from({ length }, (_, at) => at * 131 + length);

@@ -8,17 +8,14 @@
 export type Value = null | boolean | number | bigint | string | Uint8Array | readonly Value[];
 
 /** DuckDB's types that a callback can return. SQL makes any other from one of these. */
-export const CALLBACK_RESULTS = [
-  "VARCHAR",
-  "VARCHAR[]",
-  "BIGINT",
-  "DOUBLE",
-  "BOOLEAN",
-  "BLOB",
-  "DECIMAL(38,0)",
-] as const;
+export const PLAIN_RESULTS = ["VARCHAR", "VARCHAR[]", "BIGINT", "DOUBLE", "BOOLEAN", "BLOB", "DECIMAL(38,0)"] as const;
 
-export type CallbackResult = typeof CALLBACK_RESULTS[number];
+export type PlainResult = typeof PLAIN_RESULTS[number];
+
+/** By scale. Only a batch callback can return one with decimals. */
+export const DECIMAL_RESULTS = Array.from({ length: 39 }, (_, scale) => `DECIMAL(38,${scale})` as const);
+
+export type CallbackResult = PlainResult | typeof DECIMAL_RESULTS[number];
 
 /** One argument's values for a batch of up to 2,048 rows. It may only be read during the call. */
 export interface Vector {
@@ -28,7 +25,25 @@ export interface Vector {
   first(): Value;
   values(): Value[];
   /** The values of a type that is not nested, as DuckDB stores them: text in UTF-8, numbers little-endian. */
+  spans(): Spans;
+  /** The same, end to end, which for texts takes another copy. */
   bytes(): PackedBytes;
+}
+
+/** Row `n` is `data[starts[n]]` up to `data[ends[n]]`. */
+export interface Spans {
+  readonly data: Uint8Array;
+  readonly starts: Uint32Array;
+  readonly ends: Uint32Array;
+  /** 1 for each row that is null. */
+  readonly nulls: Uint8Array;
+}
+
+/** The bytes of all rows together. */
+export function lengthOf({ starts, ends }: Spans): number {
+  let length = 0;
+  for (let row = 0; row < starts.length; row++) length += ends[row] - starts[row];
+  return length;
 }
 
 /** Row `n` is `data[offsets[n]]` up to `data[offsets[n + 1]]`. */
@@ -76,7 +91,7 @@ export type Callback = RowCallback | BatchCallback;
 const callbacks = new Map<string, Callback>();
 
 /** Declares a callback that takes one row at a time. The worker reuses its result for a value that comes again. */
-export function javascript(name: string, gives: CallbackResult, run: RowCallback["run"], options?: RowOptions) {
+export function javascript(name: string, gives: PlainResult, run: RowCallback["run"], options?: RowOptions) {
   return declare<RowCallback>({ name, gives, run, ...options });
 }
 
@@ -106,5 +121,5 @@ export const DISPATCHERS = {
 };
 
 function identifierOf(gives: CallbackResult): string {
-  return gives.toLowerCase().replace("[]", "_list").replace(/\(.*/, "");
+  return gives.toLowerCase().replace("[]", "_list").replace(/\(38,(\d+)\)/, "_$1");
 }

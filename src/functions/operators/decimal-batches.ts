@@ -4,7 +4,7 @@ import { PipelineError } from "../../model/errors.ts";
 import type { DecimalType } from "../../model/types.ts";
 import { callWasm, naturalOf } from "../../wasm/mod.ts";
 import { sqlTypeName } from "../core/coercion.ts";
-import { type PackedCells, type Vector, vectorized } from "../core/javascript.ts";
+import { type BatchResults, DECIMAL_RESULTS, type PackedCells, type Vector, vectorized } from "../core/javascript.ts";
 import { memoize } from "../core/memoize.ts";
 import { formatExact, pow10 } from "../values/decimal.ts";
 import { decimalCalculator, type Operator } from "./decimal-rules.ts";
@@ -21,8 +21,11 @@ const OPERATIONS: readonly Operator[] = ["*", "/", "div"];
 
 const descriptionIn = memoize((json): [Calculation, scaleA: number, scaleB: number] => JSON.parse(json));
 
-/** Takes both operands, and the calculation with their scales as JSON. Only a remainder's divisor may not be zero. */
-export const CALCULATE = vectorized("decimal_arithmetic", "DECIMAL(38,0)", ([left, right, description], rowCount) => {
+/** By the result's scale. Each takes both operands, and the calculation with their scales as JSON. */
+export const CALCULATE = DECIMAL_RESULTS.map((gives, scale) => vectorized(`decimal_${scale}`, gives, calculateBatch));
+
+/** Only a remainder's divisor may not be zero. */
+function calculateBatch([left, right, description]: readonly Vector[], rowCount: number): BatchResults {
   const [calculation, scaleA, scaleB] = descriptionIn(String(description.first()));
   const { operator, type, alternative } = calculation;
   const shift = type.scale - scaleA + (operator === "*" ? -scaleB : scaleB);
@@ -42,7 +45,7 @@ export const CALCULATE = vectorized("decimal_arithmetic", "DECIMAL(38,0)", ([lef
       : ["NUMERIC_VALUE_OUT_OF_RANGE", `${x} ${operator} ${y} does not fit in ${sqlTypeName(type)}`];
     throw new PipelineError(code, `${problem}. Use \`${alternative}\` to get NULL instead.`);
   });
-});
+}
 
 /** The operands' product or quotient times 10^shift. Gives nothing if some row must raise an error. */
 function multiplyOrDivide(

@@ -4,7 +4,7 @@ import { stringSql } from "../../duckdb/quote.ts";
 import { decimal, type DecimalType, MAX_PRECISION } from "../../model/types.ts";
 import type { SqlContext } from "../core/sql-context.ts";
 import { NARROW_PRECISION } from "../values/decimal.ts";
-import { castSql, ifSql, isShortSql, unitSql } from "../values/sql.ts";
+import { castSql, ifSql, isShortSql } from "../values/sql.ts";
 import { CALCULATE, type Calculation } from "./decimal-batches.ts";
 import { type Operator, unboundedType } from "./decimal-rules.ts";
 
@@ -19,7 +19,7 @@ export function decimalSql(calculation: Calculation, a: Operand, b: Operand, cal
   const [wholeA, wholeB] = wholeDigitsThatFit(calculation, a.type, b.type);
   const inJavaScript = (invoke: SqlContext["js"]) => {
     const description = stringSql(JSON.stringify([calculation, a.type.scale, b.type.scale]));
-    return castSql(withPointSql(invoke(CALCULATE, a.sql, b.sql, description), type.scale), type);
+    return castSql(invoke(CALCULATE[type.scale], a.sql, b.sql, description), type);
   };
   if (wholeA < 0 || wholeB < 0) return inJavaScript(call.js);
   const native = castSql(nativeSql(operator, narrowed(a, wholeA), narrowed(b, wholeB)), type);
@@ -64,8 +64,4 @@ function nativeSql(operator: Operator, a: Operand, b: Operand): string {
   const [x, y] = [castSql(a.sql, both), castSql(b.sql, both)];
   if (operator !== "pmod") return `${x} ${operator} ${y}`;
   return `CASE WHEN ${x} % ${y} < 0 THEN (${x} % ${y} + ${y}) % ${y} ELSE ${x} % ${y} END`;
-}
-
-function withPointSql(digits: string, scale: number): string {
-  return scale === 0 ? digits : `${digits} * ${unitSql(scale)}`;
 }

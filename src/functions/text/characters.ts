@@ -29,10 +29,10 @@ export function countCharacters(text: string, end: number, start = 0): number {
 }
 
 const luhnCheck = vectorized("luhn_check", "BOOLEAN", ([texts], rowCount) => {
-  const { data, offsets } = texts.bytes();
+  const { data, starts, ends } = texts.spans();
   return Array.from(
     { length: rowCount },
-    (_, row) => texts.isNull(row) ? null : hasLuhnChecksum(data, offsets[row], offsets[row + 1]),
+    (_, row) => texts.isNull(row) ? null : hasLuhnChecksum(data, starts[row], ends[row]),
   );
 });
 

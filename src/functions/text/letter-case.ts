@@ -1,9 +1,10 @@
 /** Upper, lower and title case, by Unicode's full mappings. DuckDB knows only those from one letter to one. */
 
 import { STRING } from "../../model/types.ts";
+import { callWasm } from "../../wasm/mod.ts";
 import { neverFails, scalar } from "../core/entry.ts";
-import { javascript } from "../core/javascript.ts";
-import { bytewise, type FastPath, TWO_BYTE_LIMIT, twoByteCode } from "../values/bytewise.ts";
+import { javascript, lengthOf, type PackedBytes, type Vector, vectorized } from "../core/javascript.ts";
+import { ByteWriter, decodeText, TWO_BYTE_LIMIT } from "../values/bytewise.ts";
 import { isAscii } from "./characters.ts";
 
 /** Blocks with letters that are newer than DuckDB's tables. */
@@ -13,7 +14,7 @@ const SPECIAL_IN_UPPER = String.raw`[ßŉƛǰɤ\x{390}\x{3b0}և\x{1e96}-\x{1e9a}
 
 const toLower = javascript("lower", "VARCHAR", (text: string) => text.toLowerCase());
 const toUpper = javascript("upper", "VARCHAR", (text: string) => text.toUpperCase());
-const toTitle = bytewise("initcap", { fast: () => initcapByTable(caseTables ??= makeCaseTables()), exact: initcap });
+const toTitle = vectorized("initcap", "VARCHAR", initcapBatch);
 
 export function initcap(text: string): string {
   return text.replace(/[^ ]+/g, capitalize);
@@ -35,25 +36,33 @@ function makeCaseTables(): CaseTables {
   return [tableOf((letter) => letter === "Σ" ? "" : letter.toLowerCase()), tableOf(titleCase)];
 }
 
-function initcapByTable([lower, title]: CaseTables): FastPath {
-  return (data, start, end, output) => {
-    const buffer = output.reserve(end - start);
-    let to = output.length;
-    let table = title;
-    for (let at = start; at < end; at++) {
-      const lead = data[at];
-      if (lead < 0x80) buffer[to++] = table[lead];
-      else {
-        const code = lead < 0xe0 ? table[twoByteCode(data, at++)] : -1;
-        if (code < 0) return false;
-        buffer[to++] = 0xc0 | code >> 6;
-        buffer[to++] = 0x80 | code & 0x3f;
-      }
-      table = lead === 0x20 ? title : lower;
-    }
-    output.length = to;
-    return true;
-  };
+/** The tables do for most rows, and `initcap` for the others. */
+function initcapBatch([texts]: readonly Vector[], rowCount: number): PackedBytes {
+  const spans = texts.spans();
+  const { starts, ends, nulls } = spans;
+  const [data, offsets, unusual] = [
+    new Uint8Array(lengthOf(spans)),
+    new Uint32Array(rowCount + 1),
+    new Uint8Array(rowCount),
+  ];
+  const outputs = [{ output: data, startsEmpty: true }, { output: offsets }, { output: unusual }] as const;
+  const left = callWasm(
+    "initcapRows",
+    spans.data,
+    starts,
+    ends,
+    rowCount,
+    ...caseTables ??= makeCaseTables(),
+    ...outputs,
+  );
+  if (left === 0) return { data, offsets, nulls };
+  const output = new ByteWriter(rowCount, data.length);
+  for (let row = 0; row < rowCount; row++) {
+    if (unusual[row] === 1) output.text(initcap(decodeText(spans.data.subarray(starts[row], ends[row]))));
+    else output.bytes(data, offsets[row], offsets[row + 1]);
+    output.endRow();
+  }
+  return { data: output.data, offsets: output.offsets, nulls };
 }
 
 function capitalize(word: string): string {

@@ -3,10 +3,15 @@
  * these functions do, so each has a fast path for usual values, and leaves the rest to its exact version on strings.
  */
 
+import { Buffer } from "node:buffer";
 import { type BatchCallback, type PackedBytes, type Value, vectorized } from "../core/javascript.ts";
 
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 const encoder = new TextEncoder();
+
+export function decodeText(utf8: Uint8Array): string {
+  return decoder.decode(utf8);
+}
 
 /** Collects a batch's results in one buffer. */
 export class ByteWriter implements PackedBytes {
@@ -20,7 +25,7 @@ export class ByteWriter implements PackedBytes {
   constructor(rowCount: number, expectedBytes: number) {
     this.offsets = new Uint32Array(rowCount + 1);
     this.nulls = new Uint8Array(rowCount);
-    this.#buffer = new Uint8Array(expectedBytes);
+    this.#buffer = new Uint8Array(Buffer.allocUnsafeSlow(expectedBytes).buffer);
   }
 
   get data(): Uint8Array {
@@ -76,7 +81,7 @@ export interface Bytewise<Others extends Value[]> {
 /** Declares a callback from a text, and maybe other arguments, to a text. A null argument gives null. */
 export function bytewise<Others extends Value[]>(name: string, { fast, exact }: Bytewise<Others>): BatchCallback {
   return vectorized(name, "VARCHAR", ([texts, ...others], rowCount) => {
-    const { data, offsets, nulls } = texts.bytes();
+    const { data, starts, ends, nulls } = texts.spans();
     const output = new ByteWriter(rowCount, data.length);
     const constants = others.every((other) => other.isConstant()) && others.map((other) => other.first());
     const columns = constants ? [] : others.map((other) => other.values());
@@ -84,12 +89,12 @@ export function bytewise<Others extends Value[]>(name: string, { fast, exact }: 
     for (let row = 0; row < rowCount; row++) {
       const outcome = nulls[row] === 1
         ? null
-        : fastPath !== undefined && fastPath(data, offsets[row], offsets[row + 1], output);
+        : fastPath !== undefined && fastPath(data, starts[row], ends[row], output);
       if (outcome === true) output.endRow();
       else if (outcome === null) output.replaceRow(null);
       else {
         const args = constants || columns.map((column) => column[row]);
-        const text = decoder.decode(data.subarray(offsets[row], offsets[row + 1]));
+        const text = decodeText(data.subarray(starts[row], ends[row]));
         output.replaceRow(args.includes(null) ? null : exact(text, ...args as Others));
       }
     }

@@ -19,10 +19,10 @@ export const MURMUR3: HashAlgorithm<number> = {
   hashVectors(vectors, rowCount) {
     const hashes = new Int32Array(rowCount).fill(this.seed);
     for (const vector of vectors) {
-      const { data, offsets, nulls } = vector.bytes();
+      const { data, starts, ends, nulls } = vector.spans();
       const view = viewOf(data);
       for (let row = 0; row < rowCount; row++) {
-        if (nulls[row] === 0) hashes[row] = murmur3(view, offsets[row], offsets[row + 1], hashes[row]);
+        if (nulls[row] === 0) hashes[row] = murmur3(view, starts[row], ends[row], hashes[row]);
       }
     }
     return hashes;
@@ -35,8 +35,8 @@ export const XXHASH64: HashAlgorithm<bigint> = {
   hashVectors(vectors, rowCount) {
     const hashes = new BigInt64Array(rowCount).fill(this.seed);
     for (const vector of vectors) {
-      const { data, offsets, nulls } = vector.bytes();
-      callWasm("xxHash64Rows", data, offsets, nulls, rowCount, { output: hashes });
+      const { data, starts, ends, nulls } = vector.spans();
+      callWasm("xxHash64Rows", data, starts, ends, nulls, rowCount, { output: hashes });
     }
     return hashes;
   },

@@ -3,7 +3,7 @@
 import { duckdbType } from "../../duckdb/types.ts";
 import { fieldSql, stringSql } from "../../duckdb/quote.ts";
 import type { Literal } from "../../model/expr.ts";
-import { type DataType, decimal } from "../../model/types.ts";
+import type { DataType } from "../../model/types.ts";
 import type { Value } from "../core/javascript.ts";
 import { formatExact, pow10 } from "./decimal.ts";
 import { valueOf } from "./literal.ts";
@@ -38,11 +38,6 @@ export function volatileSql(value: string): string {
 
 export function castSql(value: string, type: DataType): string {
   return `CAST(${value} AS ${duckdbType(type)})`;
-}
-
-/** The decimal 10^-scale. Multiplying an unscaled integer by it gives the decimal with those digits. */
-export function unitSql(scale: number): string {
-  return valueSql(1n, decimal(scale, scale));
 }
 
 /** Whether a number of this type has at most `whole` digits before its point, which the type must have room for. */

@@ -13,7 +13,13 @@
 
 import * as api from "@duckdb/node-api";
 import duckdb from "@duckdb/node-bindings";
-import { CALLBACK_RESULTS, callbackNamed, type CallbackResult, DISPATCHERS } from "../../functions/core/javascript.ts";
+import {
+  callbackNamed,
+  DECIMAL_RESULTS,
+  DISPATCHERS,
+  PLAIN_RESULTS,
+  type PlainResult,
+} from "../../functions/core/javascript.ts";
 import { failureText } from "../../functions/core/sql-context.ts";
 import { loadXxHash } from "../../functions/values/hashes.ts";
 import { messageOf, PipelineError } from "../../model/errors.ts";
@@ -24,7 +30,7 @@ import { RowBatch } from "./callbacks/row-batch.ts";
 
 const SLICE_MS = 100;
 
-const RESULT_TYPES: Record<CallbackResult, api.DuckDBType> = {
+const RESULT_TYPES: Record<PlainResult, api.DuckDBType> = {
   VARCHAR: api.VARCHAR,
   "VARCHAR[]": api.LIST(api.VARCHAR),
   BIGINT: api.BIGINT,
@@ -43,9 +49,17 @@ export async function registerScalarFunctions(connection: api.DuckDBConnection):
   const dispatcher = new Dispatcher();
   register(connection, DISPATCHERS.start, api.LIST(api.INTEGER), (call) => dispatcher.start(call));
   register(connection, DISPATCHERS.resume, api.INTEGER, (call) => dispatcher.resume(call));
-  for (const gives of CALLBACK_RESULTS) {
+  for (const gives of PLAIN_RESULTS) {
     register(connection, DISPATCHERS.run(gives), RESULT_TYPES[gives], (call) => dispatcher.run(call));
     register(connection, DISPATCHERS.finish(gives), RESULT_TYPES[gives], (call) => dispatcher.finish(call, gives));
+  }
+  for (let scale = 1; scale < DECIMAL_RESULTS.length; scale++) {
+    register(
+      connection,
+      DISPATCHERS.run(DECIMAL_RESULTS[scale]),
+      api.DECIMAL(38, scale),
+      (call) => dispatcher.run(call),
+    );
   }
   await loadXxHash();
   return dispatcher;
@@ -93,7 +107,7 @@ class Dispatcher implements ScalarFunctions {
     writeCells(output, new Int32Array(rowCount).fill(ticket));
   }
 
-  finish({ inputs, rowCount, output }: Invocation, gives: CallbackResult): void {
+  finish({ inputs, rowCount, output }: Invocation, gives: PlainResult): void {
     const ticket = Number(inputs[0].first());
     const { results, rowsLeft } = this.#batchOf(ticket);
     this.#batches.delete(ticket);

@@ -22,10 +22,11 @@ const sha2 = javascript(
 const SHA256_HEX_DIGITS = 64;
 
 const sha256 = vectorized("sha256", "VARCHAR", ([messages], rowCount) => {
-  const { data, offsets, nulls } = messages.bytes();
-  const digests = new Uint8Array(rowCount * SHA256_HEX_DIGITS);
-  callWasm("sha256InHex", data, offsets, rowCount, { output: digests, startsEmpty: true });
-  return { data: digests, offsets: offsets.map((_, row) => row * SHA256_HEX_DIGITS), nulls };
+  const { data, starts, ends, nulls } = messages.spans();
+  const [digests, offsets] = [new Uint8Array(rowCount * SHA256_HEX_DIGITS), new Uint32Array(rowCount + 1)];
+  for (let row = 1; row <= rowCount; row++) offsets[row] = row * SHA256_HEX_DIGITS;
+  callWasm("sha256InHex", data, starts, ends, rowCount, { output: digests, startsEmpty: true });
+  return { data: digests, offsets, nulls };
 });
 
 const hmac = javascript("hmac", "BLOB", (key: Uint8Array, message: Uint8Array, algorithm: string) => {

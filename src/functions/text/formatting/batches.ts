@@ -11,6 +11,7 @@ import { fillTemplate, parseTemplate, type Specifier } from "./printf.ts";
 /** A double holds a count below this exactly, with a digit to spare for the half. */
 const MAX_UNITS = 1e14;
 const POWERS_OF_TEN = Array.from({ length: 15 }, (_, exponent) => Number(`1e${exponent}`));
+const LOWER_DIGITS = 8;
 const EXPECTED_BYTES_PER_ROW = 24;
 const [ZERO, MINUS, COMMA, POINT, SPACE] = new TextEncoder().encode("0-,. ");
 
@@ -49,10 +50,17 @@ function writeUnits(output: ByteWriter, units: number, negative: boolean, layout
   const length = Math.max(width, digits + commas + (decimals > 0 ? 1 : 0) + (negative ? 1 : 0));
   const [buffer, start] = [output.reserve(length), output.length];
   let at = output.length += length;
-  for (let place = -decimals, left = units; place < digits - decimals; place++) {
+  // The digits come from two halves, since integers of 32 bits divide far faster than doubles.
+  const upper = Math.floor(units / POWERS_OF_TEN[LOWER_DIGITS]) | 0;
+  for (
+    let place = -decimals, left = units - upper * POWERS_OF_TEN[LOWER_DIGITS] | 0;
+    place < digits - decimals;
+    place++
+  ) {
+    if (place + decimals === LOWER_DIGITS) left = upper;
     if (place === 0 && decimals > 0) buffer[--at] = POINT;
     else if (isGrouped && place > 0 && place % 3 === 0) buffer[--at] = COMMA;
-    const rest = Math.floor(left / 10);
+    const rest = left / 10 | 0;
     buffer[--at] = ZERO + left - 10 * rest;
     left = rest;
   }
@@ -105,8 +113,8 @@ function valueWriter(specifier: Specifier, vector: Vector, type: DataType, outpu
   const { conversion, flags, width, precision, upper } = specifier;
   const writeExactly = (value: Value) => output.text(fillTemplate([specifier], [value], [type]));
   if (conversion === "s" && type.kind === "string" && width === 0 && precision === undefined && !upper) {
-    const { data, offsets } = vector.bytes();
-    return (row) => vector.isNull(row) ? writeExactly(null) : output.bytes(data, offsets[row], offsets[row + 1]);
+    const { data, starts, ends, nulls } = vector.spans();
+    return (row) => nulls[row] === 1 ? writeExactly(null) : output.bytes(data, starts[row], ends[row]);
   }
   const values = vector.values();
   if (!"df".includes(conversion) || !/^[0,<]*$/.test(flags)) return (row) => writeExactly(values[row]);

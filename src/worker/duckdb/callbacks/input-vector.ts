@@ -1,8 +1,9 @@
 /** Reads one of DuckDB's vectors straight from its buffers. */
 
 import duckdb from "@duckdb/node-bindings";
-import type { PackedBytes, Value, Vector } from "../../../functions/core/javascript.ts";
-import { CELL_BYTES, decodeString, decodeStrings, gatherStrings, plainBytes, splitBytes } from "./strings.ts";
+import type { PackedBytes, Spans, Value, Vector } from "../../../functions/core/javascript.ts";
+import { CELL_BYTES, gatherStrings } from "./string-heap.ts";
+import { decodeString, decodeStrings, packStrings, plainBytes, splitBytes } from "./strings.ts";
 
 const { Type } = duckdb;
 
@@ -49,6 +50,17 @@ const DECIMAL_LAYOUTS: Partial<Record<duckdb.Type, Layout>> = {
 /** A list's cell holds its offset in the child vector and its length, in 8 bytes each. */
 export const LIST_CELL_BYTES = 16;
 
+const offsetsByWidth = new Map<number, Uint32Array>();
+
+/** The multiples of `width`, which all vectors share. */
+function offsetsOf(width: number, count: number): Uint32Array {
+  let offsets = offsetsByWidth.get(width);
+  if (!offsets || offsets.length <= count) {
+    offsetsByWidth.set(width, offsets = new Uint32Array(count + 1).map((_, row) => row * width));
+  }
+  return offsets.subarray(0, count + 1);
+}
+
 export class InputVector implements Vector {
   readonly #type: duckdb.LogicalType;
   readonly #typeId: duckdb.Type;
@@ -89,14 +101,23 @@ export class InputVector implements Vector {
     return new InputVector(this.vector, 1).values()[0];
   }
 
+  spans(): Spans {
+    if (this.#isString) return gatherStrings(this.#cells(CELL_BYTES), this.#nulls());
+    const { data, offsets, nulls } = this.bytes();
+    return { data, starts: offsets.subarray(0, -1), ends: offsets.subarray(1), nulls };
+  }
+
   bytes(): PackedBytes {
-    const nulls = new Uint8Array(this.count);
-    for (let row = 0; (this.#validity || this.isUsed) && row < this.count; row++) if (this.isNull(row)) nulls[row] = 1;
-    if (this.#isString) return gatherStrings(this.#cells(CELL_BYTES), nulls);
+    if (this.#isString) return packStrings(this.spans());
     const { width } = this.#fixedLayout;
-    const offsets = new Uint32Array(this.count + 1);
-    for (let row = 1; row <= this.count; row++) offsets[row] = row * width;
-    return { data: this.#cells(width), offsets, nulls };
+    return { data: this.#cells(width), offsets: offsetsOf(width, this.count), nulls: this.#nulls() };
+  }
+
+  #nulls(): Uint8Array {
+    const [nulls, validity, { count, isUsed }] = [new Uint8Array(this.count), this.#validity, this];
+    if (validity) { for (let row = 0; row < count; row++) nulls[row] = ~validity[row >> 3] >> (row & 7) & 1; }
+    if (isUsed) { for (let row = 0; row < count; row++) if (!isUsed(row)) nulls[row] = 1; }
+    return nulls;
   }
 
   values(): Value[] {
@@ -110,9 +131,9 @@ export class InputVector implements Vector {
   #valuesOrGarbage(): Value[] {
     switch (this.#typeId) {
       case Type.VARCHAR:
-        return decodeStrings(this.bytes());
+        return decodeStrings(this.spans());
       case Type.BLOB:
-        return splitBytes(this.bytes());
+        return splitBytes(this.spans());
       case Type.LIST:
       case Type.MAP:
         return this.#lists();

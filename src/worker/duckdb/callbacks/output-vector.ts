@@ -1,7 +1,7 @@
 /** Writes a callback's results into one of DuckDB's vectors. */
 
 import duckdb from "@duckdb/node-bindings";
-import type { BatchResults, CallbackResult, Value } from "../../../functions/core/javascript.ts";
+import type { BatchResults, CallbackResult, PlainResult, Value } from "../../../functions/core/javascript.ts";
 import { scatterStrings, writeBlobs, writeStrings } from "./strings.ts";
 
 export function writeVector(vector: duckdb.Vector, type: CallbackResult, values: BatchResults): void {
@@ -10,7 +10,7 @@ export function writeVector(vector: duckdb.Vector, type: CallbackResult, values:
     else scatterStrings(vector, values);
     if (values.nulls.includes(1)) writeNulls(vector, values.nulls, 1);
   } else if (values.length > 0) {
-    WRITERS[type](vector, values);
+    WRITERS[type.startsWith("DECIMAL") ? "DECIMAL(38,0)" : type as PlainResult](vector, values);
     if (Array.isArray(values) && values.includes(null)) writeNulls(vector, values, null);
   }
 }
@@ -27,7 +27,7 @@ export function writeListCells(vector: duckdb.Vector, cells: Uint32Array, size: 
   return duckdb.list_vector_get_child(vector);
 }
 
-const WRITERS: Record<CallbackResult, (vector: duckdb.Vector, values: ArrayLike<Value>) => void> = {
+const WRITERS: Record<PlainResult, (vector: duckdb.Vector, values: ArrayLike<Value>) => void> = {
   VARCHAR: (vector, values) => writeStrings(vector, values as (string | null)[]),
   BLOB: (vector, values) => writeBlobs(vector, values as (Uint8Array | null)[]),
   BOOLEAN: (vector, values) => writeCells(vector, new Uint8Array(values as ArrayLike<number>)),

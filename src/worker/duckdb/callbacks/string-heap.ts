@@ -1,64 +1,67 @@
-/** Reads the memory that a vector's string cells point into, with few native calls. */
+/** Copies the memory that a vector's string cells point into, in long runs and with few native calls. */
 
 import duckdb from "@duckdb/node-bindings";
+import { Buffer } from "node:buffer";
+import type { Spans } from "../../../functions/core/javascript.ts";
 
+export const CELL_BYTES = 16;
+export const MAX_INLINE_BYTES = 12;
 /** No system maps memory in smaller pages, so the whole page around any byte of a string can be read. */
 const PAGE_BYTES = 4096;
-const CACHED_WINDOWS = 256;
-const MAX_LOOKAHEAD_BYTES = 1 << 20;
+const REMEMBERED_RUNS = 256;
 
-/** Whole pages. Addresses are numbers: they take at most 48 bits. */
-interface Window {
+/** Whole pages that follow each other. `start` and `end` count from the address whose upper half is `high`. */
+interface Run {
+  readonly high: number;
   readonly start: number;
-  readonly end: number;
-  readonly view: DataView;
+  end: number;
+  /** Where the copy has it. */
+  readonly at: number;
 }
 
-const NO_WINDOW: Window = { start: 0, end: 0, view: new DataView(new ArrayBuffer(0)) };
-const pointer = new Uint32Array(2);
+const NO_RUN: Run = { high: -1, start: 0, end: 0, at: 0 };
 
-/** Strings mostly lie in order, so a window takes in the next rows' too. Those of a dictionary are met again. */
-export class StringHeap {
-  readonly #cached = new Array<Window>(CACHED_WINDOWS).fill(NO_WINDOW);
-  #window = NO_WINDOW;
-
-  /** `words` are the cells. Only the rows that `hasPointer` may be asked for. */
-  constructor(private readonly words: Uint32Array, private readonly hasPointer: (row: number) => boolean) {}
-
-  get view(): DataView {
-    return this.#window.view;
-  }
-
-  /** Makes `view` hold the row's string, and gives its position there. */
-  moveTo(row: number): number {
-    const start = this.#addressOf(row);
-    const end = start + this.words[row * 4];
-    if (start < this.#window.start || end > this.#window.end) {
-      const slot = this.words[row * 4 + 2] / PAGE_BYTES & CACHED_WINDOWS - 1;
-      if (start < this.#cached[slot].start || end > this.#cached[slot].end) this.#cached[slot] = this.#windowFrom(row);
-      this.#window = this.#cached[slot];
+/**
+ * Strings mostly lie in order, and extend the last run. Those of a dictionary lie in runs that are met again. The cell
+ * of a null row holds garbage.
+ */
+export function gatherStrings(cells: Uint8Array, nulls: Uint8Array): Spans {
+  const words = new Uint32Array(cells.buffer, cells.byteOffset, nulls.length * 4);
+  const [starts, ends] = [new Uint32Array(nulls.length), new Uint32Array(nulls.length)];
+  const remembered = new Array<Run>(REMEMBERED_RUNS).fill(NO_RUN);
+  const runs: Run[] = [];
+  // The copy starts with the cells, which hold the short strings.
+  let [last, size] = [NO_RUN, cells.length];
+  for (let row = 0; row < nulls.length; row++) {
+    const length = nulls[row] === 1 ? 0 : words[row * 4];
+    let at = row * CELL_BYTES + 4;
+    if (length > MAX_INLINE_BYTES) {
+      const low = words[row * 4 + 2];
+      const high = words[row * 4 + 3];
+      let run = high === last.high && low >= last.start && low + length <= last.end ? last : undefined;
+      if (run === undefined) {
+        const slot = low / PAGE_BYTES & REMEMBERED_RUNS - 1;
+        run = remembered[slot];
+        if (high !== run.high || low < run.start || low + length > run.end) {
+          // A page that no string touches may not be mapped.
+          const extendsLast = high === last.high && low >= last.start && low < last.end + PAGE_BYTES;
+          const start = low - low % PAGE_BYTES;
+          if (!extendsLast) runs.push(last = { high, start, end: start, at: size });
+          last.end = Math.ceil((low + length) / PAGE_BYTES) * PAGE_BYTES;
+          size = last.at + last.end - last.start;
+          run = remembered[slot] = last;
+        }
+      }
+      at = run.at + low - run.start;
     }
-    return start - this.#window.start;
+    starts[row] = at;
+    ends[row] = at + length;
   }
-
-  #windowFrom(first: number): Window {
-    const inPage = this.words[first * 4 + 2] % PAGE_BYTES;
-    const start = this.#addressOf(first) - inPage;
-    let end = start;
-    for (let row = first; row < this.words.length / 4 && end - start < MAX_LOOKAHEAD_BYTES; row++) {
-      if (!this.hasPointer(row)) continue;
-      const address = this.#addressOf(row);
-      // A page that no string touches may not be mapped.
-      if (address < start || address >= end + PAGE_BYTES) break;
-      end = Math.max(end, Math.ceil((address + this.words[row * 4]) / PAGE_BYTES) * PAGE_BYTES);
-    }
-    pointer[0] = this.words[first * 4 + 2] - inPage;
-    pointer[1] = this.words[first * 4 + 3];
-    const { buffer, byteOffset, length } = duckdb.get_data_from_pointer(pointer.buffer, 0, end - start);
-    return { start, end, view: new DataView(buffer, byteOffset, length) };
+  if (size >= 2 ** 32) throw new RangeError("A batch of strings has over 4 GiB.");
+  const data = new Uint8Array(Buffer.allocUnsafeSlow(size).buffer, 0, size);
+  data.set(cells);
+  for (const { high, start, end, at } of runs) {
+    data.set(duckdb.get_data_from_pointer(Uint32Array.of(start, high).buffer, 0, end - start), at);
   }
-
-  #addressOf(row: number): number {
-    return this.words[row * 4 + 3] * 2 ** 32 + this.words[row * 4 + 2];
-  }
+  return { data, starts, ends, nulls };
 }

@@ -6,11 +6,9 @@
  */
 
 import duckdb from "@duckdb/node-bindings";
-import type { PackedBytes } from "../../../functions/core/javascript.ts";
-import { StringHeap } from "./string-heap.ts";
+import { lengthOf, type PackedBytes, type Spans } from "../../../functions/core/javascript.ts";
+import { CELL_BYTES, MAX_INLINE_BYTES } from "./string-heap.ts";
 
-export const CELL_BYTES = 16;
-const MAX_INLINE_BYTES = 12;
 /** A larger batch is converted string by string, since the runtime limits the length of one. */
 const MAX_JOINED_LENGTH = 16 << 20;
 
@@ -22,31 +20,20 @@ type Strings = Pick<PackedBytes, "data" | "offsets">;
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 const encoder = new TextEncoder();
 
-/** Copies the strings that `cells` describe into one buffer. The cell of a null row holds garbage. */
-export function gatherStrings(cells: Uint8Array, nulls: Uint8Array): PackedBytes {
-  const count = nulls.length;
-  const words = new Uint32Array(cells.buffer, cells.byteOffset, count * 4);
-  const offsets = new Uint32Array(count + 1);
+/** Lays the strings end to end. */
+export function packStrings({ data, starts, ends, nulls }: Spans): PackedBytes {
+  const offsets = new Uint32Array(nulls.length + 1);
   let total = 0;
-  for (let row = 0; row < count; row++) offsets[row + 1] = total += nulls[row] === 1 ? 0 : words[row * 4];
+  for (let row = 0; row < nulls.length; row++) offsets[row + 1] = total += ends[row] - starts[row];
   if (total >= 2 ** 32) throw new RangeError("A batch of strings has over 4 GiB.");
-  // An inline string is copied with the rest of its cell, which the next string overwrites.
-  const data = new Uint8Array(total + MAX_INLINE_BYTES);
-  const target = viewOf(data);
-  const heap = new StringHeap(words, (row) => offsets[row + 1] - offsets[row] > MAX_INLINE_BYTES);
-  for (let row = 0; row < count; row++) {
-    const start = offsets[row];
-    const length = offsets[row + 1] - start;
-    if (length <= MAX_INLINE_BYTES) {
-      for (let word = 0; word < 3; word++) target.setUint32(start + 4 * word, words[row * 4 + 1 + word], true);
-      continue;
-    }
-    const from = heap.moveTo(row);
-    if (length > SHORT_COPY_BYTES) {
-      data.set(new Uint8Array(heap.view.buffer, heap.view.byteOffset + from, length), start);
-    } else copyWords(heap.view, from, target, start, length);
+  const packed = new Uint8Array(total);
+  const [source, target] = [viewOf(data), viewOf(packed)];
+  for (let row = 0; row < nulls.length; row++) {
+    const length = ends[row] - starts[row];
+    if (length > SHORT_COPY_BYTES) packed.set(data.subarray(starts[row], ends[row]), offsets[row]);
+    else copyBytes(source, starts[row], target, offsets[row], length);
   }
-  return { data: data.subarray(0, total), offsets, nulls };
+  return { data: packed, offsets, nulls };
 }
 
 /** Loops stay fast only while they see one class of array, and the bindings give a `Buffer`. */
@@ -58,15 +45,14 @@ function viewOf({ buffer, byteOffset, length }: Uint8Array): DataView {
   return new DataView(buffer, byteOffset, length);
 }
 
-/** For at least four bytes. The last word overlaps the one before it. */
-function copyWords(from: DataView, start: number, to: DataView, at: number, length: number): void {
-  const last = length - 4;
-  for (let index = 0; index < last; index += 4) to.setInt32(at + index, from.getInt32(start + index, true), true);
-  to.setInt32(at + last, from.getInt32(start + last, true), true);
+function copyBytes(from: DataView, start: number, to: DataView, at: number, length: number): void {
+  let index = 0;
+  for (; index + 4 <= length; index += 4) to.setInt32(at + index, from.getInt32(start + index, true), true);
+  for (; index < length; index++) to.setUint8(at + index, from.getUint8(start + index));
 }
 
-export function splitBytes({ data, offsets }: Strings): Uint8Array[] {
-  return Array.from({ length: offsets.length - 1 }, (_, row) => data.subarray(offsets[row], offsets[row + 1]));
+export function splitBytes({ data, starts, ends }: Spans): Uint8Array[] {
+  return Array.from(starts, (start, row) => data.subarray(start, ends[row]));
 }
 
 /** The text in one cell. */
@@ -76,9 +62,9 @@ export function decodeString(cell: Uint8Array): string {
   return decoder.decode(duckdb.get_data_from_pointer(cell.buffer as ArrayBuffer, cell.byteOffset + 8, length));
 }
 
-export function decodeStrings(packed: Strings): string[] {
-  const { data, offsets } = packed;
-  if (data.length > MAX_JOINED_LENGTH) return splitBytes(packed).map((bytes) => decoder.decode(bytes));
+export function decodeStrings(spans: Spans): string[] {
+  if (lengthOf(spans) > MAX_JOINED_LENGTH) return splitBytes(spans).map((bytes) => decoder.decode(bytes));
+  const { data, offsets } = packStrings(spans);
   const joined = decoder.decode(data);
   const isAscii = joined.length === data.length;
   const texts = new Array<string>(offsets.length - 1);
