@@ -8,6 +8,8 @@ import { newScratchFolder } from "./scratch.ts";
 import { openStorage } from "./storage.ts";
 
 const INPUT_CACHE_SHARE_OF_MEMORY = 0.1;
+/** DuckDB and the runtime need all of a worker this small. */
+const MEMORY_WITHOUT_CACHE_BYTES = 512 << 20;
 
 export interface WorkerSettings extends LocalWorkerOptions {
   readonly threads?: number;
@@ -21,7 +23,8 @@ export interface WorkerSettings extends LocalWorkerOptions {
 export async function openWorker(settings: WorkerSettings): Promise<Worker> {
   const { token, threads = availableParallelism(), memory = availableMemoryBytes() } = settings;
   const { slots, computeSlots } = slotsFor(settings, threads);
-  const storage = await openStorage(settings, settings.inputCache ?? memory * INPUT_CACHE_SHARE_OF_MEMORY);
+  const { inputCache = Math.max(memory - MEMORY_WITHOUT_CACHE_BYTES, 0) * INPUT_CACHE_SHARE_OF_MEMORY } = settings;
+  const storage = await openStorage(settings, inputCache);
   const scratchDir = settings.scratchDir ?? newScratchFolder();
   return new Worker({
     ...storage,

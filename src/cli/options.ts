@@ -80,7 +80,7 @@ export const OPTIONS = {
     .env("PAVESA_MEMORY").argParser(memory),
   inputCache: new Option(
     "--input-cache <size>",
-    "how much input from S3 a worker keeps (default: a tenth of its memory)",
+    "how much input from S3 a worker keeps (default: a tenth of its memory beyond 512m)",
   )
     .env("PAVESA_INPUT_CACHE").argParser(bytes),
   threads: new Option("--threads <count>", "cores to use (default: all)").argParser(integer(1, 1024)),

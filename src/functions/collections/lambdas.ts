@@ -2,7 +2,7 @@
 
 import type { Expr } from "../../model/expr.ts";
 import { arrayOf, BOOLEAN, type DataType, INT, mapOf, sameType } from "../../model/types.ts";
-import { isNested, sqlTypeName } from "../core/coercion.ts";
+import { sqlTypeName } from "../core/coercion.ts";
 import { type CallSite, scalar, type ScalarFunction } from "../core/entry.ts";
 import { ANYTHING, ARRAY, lambda, MAP, mismatch, optional, typeOf } from "../core/parameters.ts";
 import { once, type SqlContext } from "../core/sql-context.ts";
@@ -47,11 +47,6 @@ function foldSql(
     `{'state': ${step(`${done}['state']`, `${next}['element']`)}, 'element': ${next}['element']}`
   );
   return `list_reduce(list_concat([{'state': ${start}, 'element': NULL}], ${steps}), ${merge})['state']`;
-}
-
-/** Whether DuckDB's own fold can start from this value. */
-function isPlainStart(start: Expr): boolean {
-  return start.kind === "literal" && start.value !== null && !isNested(start.type);
 }
 
 function quantifier(name: "exists" | "forall", summary: string): ScalarFunction {
@@ -137,8 +132,9 @@ export const lambdaFunctions = [
     acceptsNull: true,
     sql([array, start, , finish], call) {
       const step = (state: string, element: string) => castSql(call.apply(2, state, element), call.args[1].type);
-      const state = sameType(call.args[1].type, elementType(call.args[0])) && isPlainStart(call.args[1])
-        ? `list_reduce(${array}, ${call.lambda(step)}, ${start})`
+      // Given a start of its own, DuckDB's fold mixes up the columns of rows when one has an empty list.
+      const state = sameType(call.args[1].type, elementType(call.args[0]))
+        ? `list_reduce(list_concat([${start}], ${array}), ${call.lambda(step)})`
         : foldSql(array, start, call, step);
       return unlessNull([array], finish === undefined ? state : call.let(state, (last) => call.apply(3, last)));
     },
