@@ -26,7 +26,8 @@ test("a lake's files are opened once by planning and once by the job", needsS3()
   await mapInParallel([...Array(FILES).keys()], put);
 
   const proxy = await startS3Proxy(s3);
-  await using cluster = await startCluster({ store: "s3", data, env: proxy.env });
+  // With their cache, the workers that read the footers would not fetch the files again.
+  await using cluster = await startCluster({ store: "s3", data, env: proxy.env, workerFlags: ["--input-cache", "0"] });
   /** On a coordinator that remembers nothing. */
   const run = async (query: string, action?: object) => {
     await cluster.coordinator.kill("SIGTERM");
