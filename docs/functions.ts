@@ -108,7 +108,7 @@ thread in each worker. To save time, hashes, number formats, URLs, \`initcap\`, 
 decimals work on whole batches of bytes, some in WebAssembly. Most others compute a repeated value once, and a cancelled
 task stops between two rows of such a call.
 
-These are slower than in Spark. [Performance](performance.md#functions) has the figures.
+These are slower than in Spark, most by two or three times. The first and last rows are close to it, and win in some runs.
 
 | calls | why |
 | --- | --- |
@@ -117,9 +117,10 @@ These are slower than in Spark. [Performance](performance.md#functions) has the 
 | \`hash\` and \`xxhash64\` of an array, a struct or a decimal of over 18 digits; the \`vector_\` and \`bitmap_\` functions | a JavaScript value for each element |
 | \`conv\`, Base32 and \`jaro_winkler_similarity\`; \`to_char\` and \`to_number\` with signs or zeros in the format | exact arithmetic, one row at a time |
 | functions that build a map, such as \`map\`, \`map_concat\`, \`transform_values\` and \`str_to_map\` | DuckDB checks every map's keys for repeats, at about a microsecond a map |
-| \`array_append\`, \`array_insert\`, \`array_repeat\`, \`sequence\`, and the set operations on arrays | DuckDB builds lists slowly |
+| \`array_repeat\`, \`sequence\`, \`aggregate\`, \`exists\`, \`forall\`, and the set operations on arrays | DuckDB builds lists slowly |
+| \`session_window\`; \`approx_count_distinct\` of nearly unique values | a sort of all rows; a set of all values |
 | \`array_sort\` with a comparator; \`shuffle\` and \`randstr\` | work for every pair of elements; several hashes for each row |
-| \`unhex\`, \`to_binary\`, \`url_encode\`, \`locate\` with a start; \`session_window\` | several passes, to get Spark's answer from DuckDB's functions |
+| \`unhex\`, \`to_binary\`, \`url_encode\`, \`locate\` with a start | several passes, to get Spark's answer from DuckDB's functions |
 
 A regular expression that has atomic or possessive parts, or that could backtrack for long on the text, goes to Pavesa's
 own matcher. That can be stopped, and is several times as slow as the others.
