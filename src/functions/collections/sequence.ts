@@ -112,7 +112,7 @@ function countsUp(args: readonly Expr[]): boolean {
     args.every(({ kind, type }) => isIntegral(type) && (kind === "column" || kind === "literal"));
 }
 
-function isShortSql([start, stop]: readonly string[]): string {
+function hasFewTermsSql([start, stop]: readonly string[]): string {
   return `${start} <= ${stop} AND CAST(${stop} AS DOUBLE) - ${start} < ${FEW_COPIES}`;
 }
 
@@ -129,11 +129,11 @@ export const sequence = scalar({
     return { kind: "call", name: "sequence", args, type: arrayOf(args[0].type), ...placeOf(site) };
   },
   expands: ([start, stop]) => !isFew(start) || !isFew(stop),
-  isSmallSql: (args, call) => countsUp(call.args) ? isShortSql(args) : undefined,
+  isSmallSql: (args, call) => countsUp(call.args) ? hasFewTermsSql(args) : undefined,
   sql: (args, call) => unlessNull(args, sequenceSql(args, call)),
   fastPath(_, call) {
     if (!countsUp(call.args)) return undefined;
     const bounds = call.args.map(call.sqlOf);
-    return { when: isShortSql(bounds), sql: `generate_series(${bounds.join(", ")})` };
+    return { when: hasFewTermsSql(bounds), sql: `generate_series(${bounds.join(", ")})` };
   },
 });

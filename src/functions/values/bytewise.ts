@@ -13,6 +13,21 @@ export function decodeText(utf8: Uint8Array): string {
   return decoder.decode(utf8);
 }
 
+export function viewOf({ buffer, byteOffset, length }: Uint8Array): DataView {
+  return new DataView(buffer, byteOffset, length);
+}
+
+const offsetsByWidth = new Map<number, Uint32Array>();
+
+/** The offsets of `count` values of one width. Callers share them, and must not change them. */
+export function evenOffsets(width: number, count: number): Uint32Array {
+  let offsets = offsetsByWidth.get(width);
+  if (!offsets || offsets.length <= count) {
+    offsetsByWidth.set(width, offsets = new Uint32Array(count + 1).map((_, row) => row * width));
+  }
+  return offsets.subarray(0, count + 1);
+}
+
 /** Collects a batch's results in one buffer. */
 export class ByteWriter implements PackedBytes {
   readonly offsets: Uint32Array;

@@ -4,6 +4,7 @@ import { Buffer } from "node:buffer";
 import type { DataType } from "../../model/types.ts";
 import { callWasm } from "../../wasm/mod.ts";
 import type { Value, Vector } from "../core/javascript.ts";
+import { viewOf } from "./bytewise.ts";
 import { NARROW_PRECISION } from "./decimal.ts";
 
 export interface HashAlgorithm<Hash extends number | bigint> {
@@ -82,10 +83,6 @@ function bytesOf(value: Value, type: DataType): Uint8Array {
   else if (type.kind === "float") bytes.writeFloatLE(number);
   else bytes.writeInt32LE(number);
   return bytes;
-}
-
-function viewOf({ buffer, byteOffset, length }: Uint8Array): DataView {
-  return new DataView(buffer, byteOffset, length);
 }
 
 function shortestBigEndian(value: bigint): Buffer {

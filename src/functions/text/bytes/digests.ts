@@ -10,6 +10,7 @@ import { neverFails, scalar } from "../../core/entry.ts";
 import { knownNumber, knownText } from "../../core/fold.ts";
 import { javascript, vectorized } from "../../core/javascript.ts";
 import { optional } from "../../core/parameters.ts";
+import { evenOffsets } from "../../values/bytewise.ts";
 import { literalOf, valueOf } from "../../values/literal.ts";
 import { literalSql } from "../../values/sql.ts";
 
@@ -23,10 +24,9 @@ const SHA256_HEX_DIGITS = 64;
 
 const sha256 = vectorized("sha256", "VARCHAR", ([messages], rowCount) => {
   const { data, starts, ends, nulls } = messages.spans();
-  const [digests, offsets] = [new Uint8Array(rowCount * SHA256_HEX_DIGITS), new Uint32Array(rowCount + 1)];
-  for (let row = 1; row <= rowCount; row++) offsets[row] = row * SHA256_HEX_DIGITS;
+  const digests = new Uint8Array(rowCount * SHA256_HEX_DIGITS);
   callWasm("sha256InHex", data, starts, ends, rowCount, { output: digests, startsEmpty: true });
-  return { data: digests, offsets, nulls };
+  return { data: digests, offsets: evenOffsets(SHA256_HEX_DIGITS, rowCount), nulls };
 });
 
 const hmac = javascript("hmac", "BLOB", (key: Uint8Array, message: Uint8Array, algorithm: string) => {

@@ -2,6 +2,7 @@
 
 import duckdb from "@duckdb/node-bindings";
 import type { PackedBytes, Spans, Value, Vector } from "../../../functions/core/javascript.ts";
+import { evenOffsets } from "../../../functions/values/bytewise.ts";
 import { CELL_BYTES, gatherStrings } from "./string-heap.ts";
 import { decodeString, decodeStrings, packStrings, plainBytes, splitBytes } from "./strings.ts";
 
@@ -49,17 +50,6 @@ const DECIMAL_LAYOUTS: Partial<Record<duckdb.Type, Layout>> = {
 
 /** A list's cell holds its offset in the child vector and its length, in 8 bytes each. */
 export const LIST_CELL_BYTES = 16;
-
-const offsetsByWidth = new Map<number, Uint32Array>();
-
-/** The multiples of `width`, which all vectors share. */
-function offsetsOf(width: number, count: number): Uint32Array {
-  let offsets = offsetsByWidth.get(width);
-  if (!offsets || offsets.length <= count) {
-    offsetsByWidth.set(width, offsets = new Uint32Array(count + 1).map((_, row) => row * width));
-  }
-  return offsets.subarray(0, count + 1);
-}
 
 export class InputVector implements Vector {
   readonly #type: duckdb.LogicalType;
@@ -110,7 +100,7 @@ export class InputVector implements Vector {
   bytes(): PackedBytes {
     if (this.#isString) return packStrings(this.spans());
     const { width } = this.#fixedLayout;
-    return { data: this.#cells(width), offsets: offsetsOf(width, this.count), nulls: this.#nulls() };
+    return { data: this.#cells(width), offsets: evenOffsets(width, this.count), nulls: this.#nulls() };
   }
 
   #nulls(): Uint8Array {

@@ -7,6 +7,7 @@
 
 import duckdb from "@duckdb/node-bindings";
 import { lengthOf, type PackedBytes, type Spans } from "../../../functions/core/javascript.ts";
+import { decodeText, viewOf } from "../../../functions/values/bytewise.ts";
 import { CELL_BYTES, MAX_INLINE_BYTES } from "./string-heap.ts";
 
 /** A larger batch is converted string by string, since the runtime limits the length of one. */
@@ -17,7 +18,6 @@ const SHORT_COPY_BYTES = 160;
 
 type Strings = Pick<PackedBytes, "data" | "offsets">;
 
-const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 const encoder = new TextEncoder();
 
 /** Lays the strings end to end. */
@@ -41,10 +41,6 @@ export function plainBytes({ buffer, byteOffset, length }: Uint8Array): Uint8Arr
   return new Uint8Array(buffer, byteOffset, length);
 }
 
-function viewOf({ buffer, byteOffset, length }: Uint8Array): DataView {
-  return new DataView(buffer, byteOffset, length);
-}
-
 function copyBytes(from: DataView, start: number, to: DataView, at: number, length: number): void {
   let index = 0;
   for (; index + 4 <= length; index += 4) to.setInt32(at + index, from.getInt32(start + index, true), true);
@@ -58,14 +54,14 @@ export function splitBytes({ data, starts, ends }: Spans): Uint8Array[] {
 /** The text in one cell. */
 export function decodeString(cell: Uint8Array): string {
   const length = viewOf(cell).getUint32(0, true);
-  if (length <= MAX_INLINE_BYTES) return decoder.decode(cell.subarray(4, 4 + length));
-  return decoder.decode(duckdb.get_data_from_pointer(cell.buffer as ArrayBuffer, cell.byteOffset + 8, length));
+  if (length <= MAX_INLINE_BYTES) return decodeText(cell.subarray(4, 4 + length));
+  return decodeText(duckdb.get_data_from_pointer(cell.buffer as ArrayBuffer, cell.byteOffset + 8, length));
 }
 
 export function decodeStrings(spans: Spans): string[] {
-  if (lengthOf(spans) > MAX_JOINED_LENGTH) return splitBytes(spans).map((bytes) => decoder.decode(bytes));
+  if (lengthOf(spans) > MAX_JOINED_LENGTH) return splitBytes(spans).map(decodeText);
   const { data, offsets } = packStrings(spans);
-  const joined = decoder.decode(data);
+  const joined = decodeText(data);
   const isAscii = joined.length === data.length;
   const texts = new Array<string>(offsets.length - 1);
   for (let row = 0, start = 0; row < texts.length; row++) {
